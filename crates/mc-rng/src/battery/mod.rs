@@ -1,0 +1,119 @@
+//! Many tests of a generator, with one verdict.
+
+mod report;
+mod suites;
+
+use std::fmt;
+
+use rand_core::Rng;
+
+use crate::{Error, TestResult};
+pub use report::{Report, ReportRow};
+
+/// A statistical test of a generator's output.
+///
+/// ```
+/// use mc_rng::{Battery, Error, RandomnessTest, Seed, TestResult, rand_core::Rng};
+///
+/// struct LastDigit;
+///
+/// impl RandomnessTest for LastDigit {
+///     fn name(&self) -> String {
+///         "last decimal digit".into()
+///     }
+///
+///     fn run(&self, rng: &mut dyn Rng) -> Result<TestResult, Error> {
+///         let mut counts = [0; 10];
+///         for _ in 0..10_000 {
+///             counts[(rng.next_u64() % 10) as usize] += 1;
+///         }
+///         mc_rng::chi_square(&counts, &[0.1; 10])
+///     }
+/// }
+///
+/// assert!(Battery::of(LastDigit).run(&mut Seed::new(1).rng()).passed());
+/// ```
+pub trait RandomnessTest: Send + Sync {
+    /// The name of its row in a [`Report`].
+    fn name(&self) -> String;
+
+    /// Draws from `rng` and judges it. For a perfect generator the p-value must be uniform, or at
+    /// least not small more often than that. It must end even if every word is the same.
+    ///
+    /// # Errors
+    ///
+    /// If no p-value can be had. A battery shows the error and fails the generator.
+    fn run(&self, rng: &mut dyn Rng) -> Result<TestResult, Error>;
+}
+
+/// A list of tests that run one after another on a generator, and give one verdict.
+///
+/// A generator fails if any p-value is below [`Report::threshold`]. That is set so that a perfect
+/// generator fails the whole battery at most once in 10,000 runs, however many tests it has. Failing
+/// is near proof of a flaw; passing only shows that these tests found none.
+///
+/// ```
+/// use mc_rng::{Battery, Mcg};
+///
+/// let report = Battery::quick().run(&mut Mcg::minstd_rand(1)?);
+/// println!("{report}");
+/// assert!(report.failures().any(|row| row.name().starts_with("birthday spacings")));
+/// # Ok::<(), mc_rng::Error>(())
+/// ```
+pub struct Battery {
+    tests: Vec<Box<dyn RandomnessTest>>,
+}
+
+impl Battery {
+    /// Every kind of test in [`empirical`](crate::empirical), on high and low bits. It takes about
+    /// two seconds in a release build.
+    pub fn quick() -> Self {
+        Self { tests: suites::build(suites::Depth::Quick) }
+    }
+
+    /// The same tests on 16 times the data, with the narrow ones on every byte of the word. It takes
+    /// a minute or two.
+    pub fn thorough() -> Self {
+        Self { tests: suites::build(suites::Depth::Thorough) }
+    }
+
+    /// A battery of just this test, to add others to.
+    pub fn of(test: impl RandomnessTest + 'static) -> Self {
+        Self { tests: vec![Box::new(test)] }
+    }
+
+    /// Adds a test at the end.
+    #[must_use]
+    pub fn with(mut self, test: impl RandomnessTest + 'static) -> Self {
+        self.tests.push(Box::new(test));
+        self
+    }
+
+    /// The tests, in the order in which they run.
+    pub fn tests(&self) -> impl ExactSizeIterator<Item = &dyn RandomnessTest> {
+        self.tests.iter().map(|test| &**test)
+    }
+
+    /// Runs every test, each on the words that follow the last one's.
+    pub fn run<R: Rng + ?Sized>(&self, rng: &mut R) -> Report {
+        self.run_with_progress(rng, |_| {})
+    }
+
+    /// As [`run`](Self::run), and shows each row to `progress` as soon as it is known.
+    pub fn run_with_progress<R: Rng + ?Sized>(
+        &self,
+        mut rng: &mut R,
+        mut progress: impl FnMut(&ReportRow),
+    ) -> Report {
+        let threshold = report::threshold(self.tests.len());
+        let rows =
+            self.tests().map(|test| ReportRow::new(test.name(), test.run(&mut rng), threshold));
+        Report::new(rows.inspect(|row| progress(row)).collect())
+    }
+}
+
+impl fmt::Debug for Battery {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.tests().map(|test| test.name())).finish()
+    }
+}

@@ -1,0 +1,117 @@
+//! What a battery found.
+
+use std::fmt;
+
+use crate::{Error, TestResult};
+
+const FALSE_ALARM_RATE: f64 = 1e-4;
+/// The tests' laws are limits, and this far out their true tails can be a few times heavier.
+const TAIL_ALLOWANCE: f64 = 10.0;
+
+/// Bonferroni's bound, which needs no independence between the tests.
+pub(super) fn threshold(tests: usize) -> f64 {
+    FALSE_ALARM_RATE / TAIL_ALLOWANCE / tests as f64
+}
+
+/// The results of a [`Battery`](crate::Battery). It prints as a table.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Report {
+    rows: Vec<ReportRow>,
+}
+
+/// The result of one test in a [`Report`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct ReportRow {
+    name: String,
+    result: Result<TestResult, Error>,
+    threshold: f64,
+}
+
+impl Report {
+    pub(super) fn new(rows: Vec<ReportRow>) -> Self {
+        Self { rows }
+    }
+
+    /// The verdict: whether every test passed.
+    pub fn passed(&self) -> bool {
+        self.failures().next().is_none()
+    }
+
+    /// Every test's result, in order.
+    pub fn rows(&self) -> &[ReportRow] {
+        &self.rows
+    }
+
+    /// The results that failed.
+    pub fn failures(&self) -> impl Iterator<Item = &ReportRow> {
+        self.rows.iter().filter(|row| !row.passed())
+    }
+
+    /// A bound on the chance that a perfect generator fails the battery.
+    pub fn false_alarm_rate(&self) -> f64 {
+        FALSE_ALARM_RATE
+    }
+
+    /// The p-value below which a test fails: the false-alarm rate over the number of tests, and over
+    /// 10 to allow for p-values that are approximate so far in the tail.
+    pub fn threshold(&self) -> f64 {
+        threshold(self.rows.len())
+    }
+}
+
+impl ReportRow {
+    pub(super) fn new(name: String, result: Result<TestResult, Error>, threshold: f64) -> Self {
+        Self { name, result, threshold }
+    }
+
+    /// The test's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The statistic and p-value.
+    ///
+    /// # Errors
+    ///
+    /// The test's own, if it could not give them.
+    pub fn result(&self) -> Result<TestResult, &Error> {
+        self.result.as_ref().copied()
+    }
+
+    /// Whether the test gave a p-value, and one that is not below the threshold.
+    pub fn passed(&self) -> bool {
+        self.result().is_ok_and(|result| result.p_value() >= self.threshold)
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let width = self.rows.iter().map(|row| row.name.chars().count()).fold(4, usize::max);
+        writeln!(f, "{:width$}  {:>12}  {:>8}", "test", "statistic", "p-value")?;
+        for row in &self.rows {
+            write!(f, "{:width$}  ", row.name)?;
+            match row.result() {
+                Ok(result) => {
+                    let statistic = result.statistic();
+                    let text = if statistic.abs() < 1e8 {
+                        format!("{statistic:.2}")
+                    } else {
+                        format!("{statistic:.3e}")
+                    };
+                    write!(f, "{text:>12}  {:>8}", result.p_value_text())?;
+                }
+                Err(error) => write!(f, "{error}")?,
+            }
+            writeln!(f, "{}", if row.passed() { "" } else { "  FAIL" })?;
+        }
+        let verdict = if self.passed() { "PASSED" } else { "FAILED" };
+        write!(
+            f,
+            "{verdict}: {} of {} tests failed (p < {:.1e}). A perfect generator fails at most 1 run in {:.0}.",
+            self.failures().count(),
+            self.rows.len(),
+            self.threshold(),
+            FALSE_ALARM_RATE.recip(),
+        )
+    }
+}

@@ -1,0 +1,125 @@
+//! Shortest vectors of small integer lattices.
+//!
+//! The basis is always exact. Floating point only steers the reduction (Lenstra, Lenstra and
+//! Lovász) and prunes the search (Fincke and Pohst), with a margin far above its error.
+
+pub(super) const MAX_DIMENSION: usize = 8;
+/// Unused coordinates are 0.
+pub(super) type Vector = [i128; MAX_DIMENSION];
+
+const LOVASZ_FACTOR: f64 = 0.99;
+const REDUCED_COEFFICIENT: f64 = 0.51;
+const SEARCH_MARGIN: f64 = 1.0 + 1e-6;
+
+/// A lattice with a reduced basis.
+#[derive(Default)]
+pub(super) struct Lattice {
+    basis: Vec<Vector>,
+    /// Gram-Schmidt coefficients: `mu[i][j]` is the share of orthogonal vector `j` in `basis[i]`.
+    mu: [[f64; MAX_DIMENSION]; MAX_DIMENSION],
+    /// Squared lengths of the orthogonal vectors.
+    heights: [f64; MAX_DIMENSION],
+}
+
+impl Lattice {
+    /// Adds a vector that is independent of the others, with entries up to 2^64.
+    pub(super) fn push(&mut self, vector: Vector) {
+        let mut row = self.basis.len();
+        self.basis.push(vector);
+        while row < self.basis.len() {
+            self.size_reduce(row);
+            let in_order = row == 0 || {
+                let mu = self.mu[row][row - 1];
+                self.heights[row] >= (LOVASZ_FACTOR - mu * mu) * self.heights[row - 1]
+            };
+            if in_order {
+                row += 1;
+            } else {
+                self.basis.swap(row, row - 1);
+                row -= 1;
+            }
+        }
+    }
+
+    /// A large coefficient is known only to 53 bits, so this takes several rounds.
+    fn size_reduce(&mut self, row: usize) {
+        loop {
+            self.orthogonalise(row);
+            if self.mu[row][..row].iter().all(|mu| mu.abs() <= REDUCED_COEFFICIENT) {
+                return;
+            }
+            for other in (0..row).rev() {
+                let multiple = self.mu[row][other].round();
+                self.basis[row] =
+                    add_multiple(self.basis[row], -(multiple as i128), &self.basis[other]);
+                for column in 0..other {
+                    self.mu[row][column] -= multiple * self.mu[other][column];
+                }
+            }
+        }
+    }
+
+    fn orthogonalise(&mut self, row: usize) {
+        for other in 0..=row {
+            let known = (0..other).map(|j| self.mu[row][j] * self.mu[other][j] * self.heights[j]);
+            let rest = dot(&self.basis[row], &self.basis[other]) - known.sum::<f64>();
+            if other < row {
+                self.mu[row][other] = rest / self.heights[other];
+            } else {
+                self.heights[row] = rest;
+            }
+        }
+    }
+
+    /// A shortest vector other than 0.
+    pub(super) fn shortest(&self) -> Vector {
+        let mut best = self.basis[0];
+        self.search(self.basis.len(), &mut [0.0; MAX_DIMENSION], 0.0, &mut best);
+        best
+    }
+
+    /// Tries every choice of the first `free` coefficients that could beat `best`. The others are
+    /// fixed, and already account for a squared length of `used`.
+    fn search(
+        &self,
+        free: usize,
+        coefficients: &mut [f64; MAX_DIMENSION],
+        used: f64,
+        best: &mut Vector,
+    ) {
+        let Some(row) = free.checked_sub(1) else {
+            let terms = self.basis.iter().zip(*coefficients);
+            let vector =
+                terms.fold([0; MAX_DIMENSION], |sum, (b, k)| add_multiple(sum, k as i128, b));
+            if (1..squared_length(best)).contains(&squared_length(&vector)) {
+                *best = vector;
+            }
+            return;
+        };
+        let centre =
+            -(free..self.basis.len()).map(|i| coefficients[i] * self.mu[i][row]).sum::<f64>();
+        let room = squared_length(best) as f64 * SEARCH_MARGIN - used;
+        let reach = (room.max(0.0) / self.heights[row]).sqrt();
+        for coefficient in (centre - reach).ceil() as i64..=(centre + reach).floor() as i64 {
+            coefficients[row] = coefficient as f64;
+            let offset = coefficient as f64 - centre;
+            self.search(row, coefficients, used + offset * offset * self.heights[row], best);
+        }
+    }
+}
+
+/// For vectors no longer than a reduced basis's first.
+pub(super) fn squared_length(vector: &Vector) -> u128 {
+    vector.iter().map(|x| x.unsigned_abs().pow(2)).sum()
+}
+
+fn add_multiple(x: Vector, multiple: i128, y: &Vector) -> Vector {
+    std::array::from_fn(|i| x[i] + multiple * y[i])
+}
+
+/// Rounded once where the exact product fits, since a long vector against a short one cancels.
+fn dot(x: &Vector, y: &Vector) -> f64 {
+    let exact = x.iter().zip(y).try_fold(0_i128, |sum, (x, y)| sum.checked_add(x.checked_mul(*y)?));
+    exact
+        .map_or_else(|| x.iter().zip(y).map(|(&x, &y)| x as f64 * y as f64).sum(), |sum| sum as f64)
+}

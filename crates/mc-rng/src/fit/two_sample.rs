@@ -1,0 +1,97 @@
+//! The two-sample Kolmogorov-Smirnov test.
+
+use super::{TestResult, kolmogorov, sample};
+use crate::Error;
+
+/// The most lattice points that the exact p-value may visit.
+const MAX_EXACT_WORK: u128 = 100_000_000;
+
+/// The two-sided Kolmogorov-Smirnov test that two samples come from one law.
+///
+/// The statistic is the largest distance between their empirical CDFs. The p-value is that of the
+/// permutation test, so ties are allowed for. It is exact for up to 10,000 points in each sample,
+/// and far beyond unless they differ grossly. Past that it comes from the one-sample law at the
+/// effective size `m n / (m + n)`, which ties make conservative.
+///
+/// # Errors
+///
+/// If a sample is empty or holds a NaN.
+///
+/// ```
+/// // Two of the twenty ways to deal six values into two threes separate them completely.
+/// let result = mc_rng::kolmogorov_smirnov_two_sample(&[1.0, 2.0, 3.0], &[4.0, 5.0, 6.0])?;
+/// assert!((result.p_value() - 0.1).abs() < 1e-12);
+/// # Ok::<(), mc_rng::Error>(())
+/// ```
+pub fn kolmogorov_smirnov_two_sample(first: &[f64], second: &[f64]) -> Result<TestResult, Error> {
+    let (first, second) = (sample::sorted("first", first)?, sample::sorted("second", second)?);
+    let mut path = Path { sizes: [first.len(), second.len()], stops: Vec::new(), widest: 0 };
+    let (mut i, mut j) = (0, 0);
+    while let Some(value) = first.get(i).into_iter().chain(second.get(j)).copied().reduce(f64::min)
+    {
+        i += first[i..].iter().take_while(|&&x| x == value).count();
+        j += second[j..].iter().take_while(|&&x| x == value).count();
+        path.stops.push(i + j);
+        path.widest = path.widest.max(path.gap(i, j));
+    }
+    let (m, n) = (first.len() as f64, second.len() as f64);
+    let distance = path.widest as f64 / (m * n);
+    let p_value = path
+        .exact_p_value()
+        .unwrap_or_else(|| kolmogorov::survival((m * n / (m + n)).round() as u64, distance));
+    TestResult::new(distance, p_value.min(1.0))
+}
+
+/// The merged order of the samples, as a walk across a lattice.
+struct Path {
+    sizes: [usize; 2],
+    /// The numbers of steps after which no tie is half taken, and the CDFs can be compared.
+    stops: Vec<usize>,
+    widest: u128,
+}
+
+impl Path {
+    /// `m n` times the distance between the CDFs, after `i` and `j` points of the two samples.
+    fn gap(&self, i: usize, j: usize) -> u128 {
+        (i as u128 * self.sizes[1] as u128).abs_diff(j as u128 * self.sizes[0] as u128)
+    }
+
+    /// Follows the law of a random walk, and adds up the mass that strays as far as ours. Nothing is
+    /// subtracted, so tiny p-values are accurate.
+    fn exact_p_value(&self) -> Option<f64> {
+        let [m, n] = self.sizes;
+        // `law[i]`: `i` of the steps so far were from the first sample, and the walk has not strayed.
+        let mut law = vec![0.0; m + 2];
+        law[0] = 1.0;
+        let (mut alive, mut strayed, mut work) = (0..1, 0.0, 0);
+        let mut stops = self.stops.iter().peekable();
+        for taken in 0..m + n {
+            work += alive.len() as u128;
+            if work > MAX_EXACT_WORK + (m + n) as u128 {
+                return None;
+            }
+            let share = ((m + n - taken) as f64).recip();
+            for i in alive.clone().rev() {
+                let mass = law[i] * share;
+                law[i + 1] += mass * (m - i) as f64;
+                law[i] = mass * (n + i - taken) as f64;
+            }
+            alive = alive.start.max((taken + 1).saturating_sub(n))..(alive.end + 1).min(m + 1);
+            if stops.next_if_eq(&&(taken + 1)).is_some() {
+                let strays = |i: usize| self.gap(i, taken + 1 - i) >= self.widest;
+                while !alive.is_empty() && strays(alive.start) {
+                    strayed += std::mem::take(&mut law[alive.start]);
+                    alive.start += 1;
+                }
+                while !alive.is_empty() && strays(alive.end - 1) {
+                    alive.end -= 1;
+                    strayed += std::mem::take(&mut law[alive.end]);
+                }
+                if alive.is_empty() {
+                    break;
+                }
+            }
+        }
+        Some(strayed)
+    }
+}

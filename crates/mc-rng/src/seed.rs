@@ -1,0 +1,64 @@
+//! Seeds, and the tree of seeds below each.
+
+use crate::{Philox, Stream};
+
+/// The name of a random stream, and of a whole tree of independent streams below it.
+///
+/// A seed is a 128-bit key for Philox4x64-10. [`child`](Self::child) and [`rng`](Self::rng) both
+/// hash with that key, on counters that never meet, so neighbouring numbers give unrelated streams
+/// and a parent's stream is unrelated to its children's. Among `n` seeds, two coincide with
+/// probability about `n² / 2¹²⁹`.
+///
+/// ```
+/// use mc_rng::{Seed, rand_core::Rng};
+///
+/// let experiment = Seed::new(42);
+/// let mut worker = experiment.child(3).rng();
+/// assert_eq!(worker.next_u64(), Seed::new(42).child(3).rng().next_u64());
+/// assert_ne!(experiment.child(3), experiment.child(4));
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Seed {
+    key: [u64; 2],
+}
+
+/// The second word of the counter, which keeps the uses of one key apart.
+#[repr(u64)]
+enum Purpose {
+    Child = 1,
+    Lane = 2,
+}
+
+impl Seed {
+    /// The seed with this number. Every number is as good as any other, 0 included.
+    pub const fn new(number: u64) -> Self {
+        Self { key: [number, 0] }
+    }
+
+    pub(crate) const fn from_key(key: [u64; 2]) -> Self {
+        Self { key }
+    }
+
+    /// An independent seed for each `index`, in constant time.
+    #[must_use]
+    pub const fn child(self, index: u64) -> Self {
+        let [low, high, ..] = self.hash(Purpose::Child, index);
+        Self { key: [low, high] }
+    }
+
+    /// This seed's stream, from its start.
+    pub fn rng(self) -> Stream {
+        Stream::from_lanes(std::array::from_fn(|lane| self.hash(Purpose::Lane, lane as u64)))
+    }
+
+    const fn hash(self, purpose: Purpose, index: u64) -> [u64; 4] {
+        Philox::block(self.key, [index, purpose as u64, 0, 0])
+    }
+}
+
+impl From<u64> for Seed {
+    fn from(number: u64) -> Self {
+        Self::new(number)
+    }
+}

@@ -1,0 +1,93 @@
+//! A probability together with its complement.
+
+use std::f64::consts::LN_2;
+
+/// The probabilities below and above a point, each to full relative accuracy.
+///
+/// A lone `f64` cannot hold both: `1 - p` is lost once `p` is near 1, and a far tail underflows.
+/// This keeps the tail that was computed, with its logarithm where that is known better, and
+/// derives the other.
+///
+/// ```
+/// use mc_rng::special::Tails;
+///
+/// let tails = Tails::from_ln_upper(-1000.0);
+/// assert_eq!((tails.lower(), tails.upper(), tails.ln_upper()), (1.0, 0.0, -1000.0));
+/// assert_eq!(Tails::from_lower(1e-30).ln_upper(), -1e-30);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tails {
+    side: Side,
+    tail: Tail,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Side {
+    Lower,
+    Upper,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Tail {
+    Plain(f64),
+    Ln(f64),
+}
+
+impl Tails {
+    /// From the probability below. The upper tail is only as accurate as `1 - lower`.
+    pub fn from_lower(lower: f64) -> Self {
+        Self { side: Side::Lower, tail: Tail::Plain(lower.clamp(0.0, 1.0)) }
+    }
+
+    /// From the probability above. The lower tail is only as accurate as `1 - upper`.
+    pub fn from_upper(upper: f64) -> Self {
+        Self::from_lower(upper).reflect()
+    }
+
+    /// From the logarithm of the probability below.
+    pub fn from_ln_lower(ln_lower: f64) -> Self {
+        Self { side: Side::Lower, tail: Tail::Ln(ln_lower.clamp(f64::NEG_INFINITY, 0.0)) }
+    }
+
+    /// From the logarithm of the probability above.
+    pub fn from_ln_upper(ln_upper: f64) -> Self {
+        Self::from_ln_lower(ln_upper).reflect()
+    }
+
+    /// With the two tails exchanged.
+    #[must_use]
+    pub fn reflect(self) -> Self {
+        Self { side: if self.side == Side::Lower { Side::Upper } else { Side::Lower }, ..self }
+    }
+
+    /// The probability below.
+    pub fn lower(self) -> f64 {
+        match (self.side, self.tail) {
+            (Side::Lower, Tail::Plain(p)) => p,
+            (Side::Lower, Tail::Ln(ln)) => libm::exp(ln),
+            (Side::Upper, Tail::Plain(p)) => 1.0 - p,
+            (Side::Upper, Tail::Ln(ln)) => 0.0 - libm::expm1(ln),
+        }
+    }
+
+    /// The probability above.
+    pub fn upper(self) -> f64 {
+        self.reflect().lower()
+    }
+
+    /// The logarithm of the probability below.
+    pub fn ln_lower(self) -> f64 {
+        match (self.side, self.tail) {
+            (Side::Lower, Tail::Plain(p)) => libm::log(p),
+            (Side::Lower, Tail::Ln(ln)) => ln,
+            (Side::Upper, Tail::Plain(p)) => libm::log1p(-p),
+            (Side::Upper, Tail::Ln(ln)) if ln < -LN_2 => libm::log1p(-libm::exp(ln)),
+            (Side::Upper, Tail::Ln(ln)) => libm::log(-libm::expm1(ln)),
+        }
+    }
+
+    /// The logarithm of the probability above.
+    pub fn ln_upper(self) -> f64 {
+        self.reflect().ln_lower()
+    }
+}
