@@ -1,7 +1,7 @@
 //! Which tests the ready-made batteries hold.
 
 use crate::empirical::{
-    BirthdaySpacings, BitBalance, Bits, BlockFrequency, Collision, ComplexityProfile,
+    BirthdaySpacings, BitBalance, BitPairs, Bits, BlockFrequency, Collision, ComplexityProfile,
     CouponCollector, Frequency, Gap, HammingDependence, LinearComplexity, MatrixRank, MaximumOfT,
     Poker, Runs, Serial,
 };
@@ -33,6 +33,7 @@ impl Suite {
 
         self.add(Frequency::new(Bits::ALL, size(28))?);
         self.add(BitBalance::new(size(26))?);
+        self.add(BitPairs::new(size(21))?);
         self.add(BlockFrequency::new(Bits::ALL, 1 << 10, size(16))?);
         self.add(Runs::new(Bits::ALL, size(28))?);
         self.on_each(1, |bits| Runs::new(bits, size(21)))?;
@@ -48,6 +49,10 @@ impl Suite {
 
         // The cells and days grow with the points, which keeps the expected counts the same.
         self.add(Collision::new(Bits::ALL, 64, size(22))?);
+        for half in [high_half, low_half] {
+            // A hashed 32-bit counter gives itself away by having none.
+            self.add(Collision::new(half, 32, 1 << 20)?);
+        }
         self.on_each(8, |bits| Collision::new(bits, 32 + 2 * more, size(20)))?;
         self.add(BirthdaySpacings::new(Bits::ALL, 64, 1 << (22 + more / 2))?);
         let birthdays = |bits| BirthdaySpacings::new(bits, 52 + 3 * more, size(19));

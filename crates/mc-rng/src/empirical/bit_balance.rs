@@ -52,7 +52,6 @@ impl RandomnessTest for BitBalance {
         }
         let excess = ones.as_flattened().iter().map(|ones| (2 * ones).abs_diff(self.words));
         let z = excess.fold(0, u64::max) as f64 / (self.words as f64).sqrt();
-        let one_position = TestResult::normal(z)?.p_value();
-        TestResult::new(z, -libm::expm1(64.0 * libm::log1p(-one_position)))
+        TestResult::largest_normal(z, 64)
     }
 }

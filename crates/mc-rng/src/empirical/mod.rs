@@ -11,7 +11,7 @@
 //! use mc_rng::empirical::{BirthdaySpacings, Bits};
 //! use mc_rng::{Mcg, RandomnessTest};
 //!
-//! let test = BirthdaySpacings::new(Bits::ALL, 44, 1 << 16)?;
+//! let test = BirthdaySpacings::new(Bits::ALL, 64, 1 << 16)?;
 //! assert!(test.run(&mut Mcg::minstd_rand(1)?)?.p_value() < 1e-100);
 //! # Ok::<(), mc_rng::Error>(())
 //! ```
@@ -19,6 +19,7 @@
 mod berlekamp_massey;
 mod birthday_spacings;
 mod bit_balance;
+mod bit_pairs;
 mod bits;
 mod block_frequency;
 mod cells;
@@ -38,6 +39,7 @@ mod serial;
 
 pub use birthday_spacings::BirthdaySpacings;
 pub use bit_balance::BitBalance;
+pub use bit_pairs::BitPairs;
 pub use bits::Bits;
 pub use block_frequency::BlockFrequency;
 pub use collision::Collision;

@@ -35,6 +35,11 @@ impl TestResult {
         Self::two_sided(z, normal_tails(z))
     }
 
+    /// For the largest magnitude among `count` independent standard normal statistics.
+    pub(crate) fn largest_normal(z: f64, count: usize) -> Result<Self, Error> {
+        Self::new(z, -libm::expm1(count as f64 * libm::log1p(-Self::normal(z)?.p_value)))
+    }
+
     /// The statistic, as the test defines it.
     pub fn statistic(self) -> f64 {
         self.statistic

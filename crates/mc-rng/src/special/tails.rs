@@ -60,6 +60,17 @@ impl Tails {
         Self { side: if self.side == Side::Lower { Side::Upper } else { Side::Lower }, ..self }
     }
 
+    /// Whether the probability below is at least that of `target`, compared in the form in which
+    /// the target was given. A quantile is the first point whose tails reach their target.
+    pub fn reaches(self, target: Self) -> bool {
+        match (target.side, target.tail) {
+            (Side::Lower, Tail::Plain(p)) => self.lower() >= p,
+            (Side::Lower, Tail::Ln(ln)) => self.ln_lower() >= ln,
+            (Side::Upper, Tail::Plain(p)) => self.upper() <= p,
+            (Side::Upper, Tail::Ln(ln)) => self.ln_upper() <= ln,
+        }
+    }
+
     /// The probability below.
     pub fn lower(self) -> f64 {
         match (self.side, self.tail) {

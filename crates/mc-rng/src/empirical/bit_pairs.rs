@@ -1,0 +1,70 @@
+//! The test for correlation between two bit positions.
+
+use fearless_simd::dispatch;
+use rand_core::Rng;
+
+use super::MAX_SIZE;
+use crate::error::within;
+use crate::{Error, RandomnessTest, SimdLevel, TestResult};
+
+/// Each bit with the lower ones of its own word, and with all of the word before.
+const PAIRS: usize = 64 * 63 / 2 + 64 * 64;
+
+/// Whether any bit agrees too often, or too seldom, with another in the same word or the word before.
+///
+/// The statistic is the largest of the 6,112 standard normal deviations, and the p-value allows for
+/// taking the largest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BitPairs {
+    words: u64,
+}
+
+impl BitPairs {
+    /// On this many words, rounded up to a multiple of 64.
+    ///
+    /// # Errors
+    ///
+    /// If they are under 100,000 or over 2^50.
+    pub fn new(words: u64) -> Result<Self, Error> {
+        Ok(Self { words: within("words", words, 100_000..=MAX_SIZE)?.next_multiple_of(64) })
+    }
+}
+
+impl RandomnessTest for BitPairs {
+    fn name(&self) -> String {
+        "agreement of each pair of bits".to_owned()
+    }
+
+    fn run(&self, rng: &mut dyn Rng) -> Result<TestResult, Error> {
+        let mut differences = vec![0; PAIRS];
+        let mut last = rng.next_u64();
+        for _ in 0..self.words / 64 {
+            let words = std::array::from_fn(|_| rng.next_u64());
+            dispatch!(SimdLevel::token(), _ => count(last, &words, &mut differences));
+            last = words[63];
+        }
+        let excess = differences.iter().map(|count| (2 * count).abs_diff(self.words));
+        TestResult::largest_normal(
+            excess.fold(0, u64::max) as f64 / (self.words as f64).sqrt(),
+            PAIRS,
+        )
+    }
+}
+
+#[inline(always)]
+fn count(last: u64, words: &[u64; 64], mut differences: &mut [u64]) {
+    // The history of each position, then the same a word earlier.
+    let mut histories = [0; 128];
+    for bit in 0..64 {
+        let history =
+            words.iter().zip(0..64).fold(0, |all, (word, i)| all | (word >> bit & 1) << i);
+        (histories[bit], histories[64 + bit]) = (history, history << 1 | last >> bit & 1);
+    }
+    for bit in 0..64 {
+        let (counts, rest) = differences.split_at_mut(127 - bit);
+        for (count, other) in counts.iter_mut().zip(&histories[bit + 1..]) {
+            *count += u64::from((histories[bit] ^ other).count_ones());
+        }
+        differences = rest;
+    }
+}
