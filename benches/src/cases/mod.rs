@@ -1,0 +1,93 @@
+//! The cases, one module a layer.
+
+mod dist;
+mod rng;
+
+use std::convert::Infallible;
+use std::hint::black_box;
+use std::marker::PhantomData;
+
+use rand::rngs::SmallRng;
+use rand::{SeedableRng, TryRng};
+
+use crate::{Case, Job};
+
+/// A crate of the stack, with its cases.
+#[derive(Clone, Copy, Debug)]
+pub struct Layer {
+    /// The crate's name without `mc-`.
+    pub name: &'static str,
+    /// Sets up its cases.
+    pub cases: fn() -> Vec<Case>,
+}
+
+/// From the lowest.
+pub const LAYERS: &[Layer] =
+    &[Layer { name: "rng", cases: rng::cases }, Layer { name: "dist", cases: dist::cases }];
+
+/// The values in one fill: 512 KiB of them, which stay in the second-level cache.
+const FILL: usize = 1 << 16;
+
+fn small_rng() -> SmallRng {
+    SmallRng::seed_from_u64(1)
+}
+
+/// A `SmallRng` under a type of its own for each law. A sampler that is compiled for one caller gets
+/// inlined, as in a small program; shared between cases, rand_distr's normal is half as fast.
+struct Private<Law>(SmallRng, PhantomData<fn(Law)>);
+
+impl<Law> Clone for Private<Law> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone(), PhantomData)
+    }
+}
+
+impl<Law> TryRng for Private<Law> {
+    type Error = Infallible;
+
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        self.0.try_next_u32()
+    }
+
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        self.0.try_next_u64()
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        self.0.try_fill_bytes(bytes)
+    }
+}
+
+fn private_rng<Law>(_: &Law) -> Private<Law> {
+    Private(small_rng(), PhantomData)
+}
+
+fn stream() -> mc_rng::Stream {
+    mc_rng::Seed::new(1).rng()
+}
+
+/// Fills a buffer in one call.
+fn bulk<R: Send + 'static, T: Clone + Default + Send + 'static>(
+    mut rng: R,
+    fill: impl Fn(&mut R, &mut [T]) + Send + 'static,
+) -> Job {
+    let mut buffer = vec![T::default(); FILL];
+    Job::new(move || {
+        fill(&mut rng, &mut buffer);
+        black_box(&mut buffer);
+    })
+}
+
+/// Fills a buffer by a loop. The generator is a local there, so its state can stay in registers.
+fn one_by_one<R: Clone + Send + 'static, T: Clone + Default + Send + 'static>(
+    rng: R,
+    draw: impl Fn(&mut R) -> T + Send + 'static,
+) -> Job {
+    bulk(rng, move |rng, buffer| {
+        let mut local = rng.clone();
+        for value in buffer {
+            *value = draw(&mut local);
+        }
+        *rng = local;
+    })
+}

@@ -1,0 +1,36 @@
+//! What the vector paths share.
+//!
+//! A kernel is a plain loop without branches, which [`vectorised`] compiles once for each SIMD level.
+//! Nothing is fused or reordered, so every level gives the bits of the scalar code.
+
+mod accepted;
+mod words;
+
+use mc_rng::SimdLevel;
+use mc_rng::fearless_simd::dispatch;
+
+pub(crate) use accepted::{Accepted, LANES};
+pub(crate) use words::{BLOCK, fill_from_words, for_each_block, one_to_two, open_unit, uniform};
+
+/// Runs `kernel` with the best instructions. Mark the closure, and all that it calls,
+/// `#[inline(always)]`.
+#[inline(always)]
+pub(crate) fn vectorised<T>(kernel: impl FnOnce() -> T) -> T {
+    dispatch!(SimdLevel::token(), _ => kernel())
+}
+
+/// Replaces each value by its image. Mark `function` `#[inline(always)]`.
+#[inline(always)]
+pub(crate) fn map_in_place(values: &mut [f64], function: impl Fn(f64) -> f64) {
+    // A vector that straddles two cache lines costs double.
+    let (head, aligned) = values.split_at_mut(values.as_ptr().align_offset(64).min(values.len()));
+    head.iter_mut().for_each(|value| *value = function(*value));
+    vectorised(
+        #[inline(always)]
+        move || {
+            for value in aligned {
+                *value = function(*value)
+            }
+        },
+    );
+}

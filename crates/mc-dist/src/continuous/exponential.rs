@@ -1,0 +1,92 @@
+//! The exponential distribution.
+
+use std::ops::RangeInclusive;
+
+use rand::Rng;
+
+use super::outside;
+use crate::parameter::positive;
+use crate::prelude::*;
+use crate::ziggurat::EXPONENTIAL;
+use crate::{Error, Tails};
+
+/// The exponential distribution, with density `exp(-x / scale) / scale` for `x >= 0`.
+///
+/// Sampled by the ziggurat method.
+///
+/// ```
+/// # use mc_dist::{Exponential, prelude::*};
+/// let wait = Exponential::with_rate(4.0)?;
+/// assert_eq!((wait.mean(), wait.ln_sf(1_000.0)), (Some(0.25), -4_000.0));
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Exponential {
+    scale: f64,
+}
+
+impl Exponential {
+    /// The law with mean 1.
+    pub const STANDARD: Self = Self { scale: 1.0 };
+
+    /// The law with mean `1 / rate`.
+    ///
+    /// # Errors
+    ///
+    /// If `rate` is not from 1e-300 to 1e300.
+    #[inline]
+    pub fn with_rate(rate: f64) -> Result<Self, Error> {
+        Ok(Self { scale: positive("rate", rate)?.recip() })
+    }
+
+    /// The law with mean `scale`.
+    ///
+    /// # Errors
+    ///
+    /// If `scale` is not from 1e-300 to 1e300.
+    #[inline]
+    pub fn with_scale(scale: f64) -> Result<Self, Error> {
+        Ok(Self { scale: positive("scale", scale)? })
+    }
+}
+
+impl Distribution<f64> for Exponential {
+    #[inline]
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        self.scale * EXPONENTIAL.sample(rng)
+    }
+}
+
+impl Bulk<f64> for Exponential {
+    fn fill<R: Rng + ?Sized>(&self, mut rng: &mut R, draws: &mut [f64]) {
+        EXPONENTIAL.fill(&mut rng, draws, 0.0, self.scale);
+    }
+}
+
+impl Continuous for Exponential {
+    fn ln_pdf(&self, x: f64) -> f64 {
+        if x >= 0.0 { -x / self.scale - libm::log(self.scale) } else { outside(x) }
+    }
+}
+
+impl Univariate for Exponential {
+    fn tails(&self, x: f64) -> Tails {
+        Tails::from_ln_upper(-x / self.scale)
+    }
+
+    fn support(&self) -> RangeInclusive<f64> {
+        0.0..=f64::INFINITY
+    }
+
+    fn solve_tails(&self, target: Tails) -> f64 {
+        -self.scale * target.ln_upper()
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(self.scale)
+    }
+
+    fn variance(&self) -> Option<f64> {
+        Some(self.scale * self.scale)
+    }
+}

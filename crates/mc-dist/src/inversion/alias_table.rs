@@ -1,0 +1,75 @@
+//! Walker's alias method, in whole numbers.
+
+/// Turns one word into an index, each with a probability that is a multiple of 2^-64.
+///
+/// The low bits of the word choose a column. The high bits choose between the column's own index
+/// and its alias. An entry is laid out the same way: a threshold above, the alias below.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct AliasTable {
+    columns: Box<[u64]>,
+}
+
+impl AliasTable {
+    /// The weights must be finite and not negative, with a finite, positive sum. An index of weight
+    /// 0 is never drawn.
+    pub(crate) fn new(weights: &[f64]) -> Self {
+        let count = weights.len().next_power_of_two().max(2);
+        let (bits, full) = (count.ilog2(), 1 << (64 - count.ilog2()));
+        let mut shares = shares(weights);
+        shares.resize(count, 0);
+        let mut columns: Box<[u64]> = (0..count as u64).collect();
+        let (mut light, mut heavy): (Vec<_>, Vec<_>) = (0..count).partition(|&i| shares[i] < full);
+        while let (Some(short), Some(&donor)) = (light.pop(), heavy.last()) {
+            columns[short] = (shares[short] as u64) << bits | donor as u64;
+            shares[donor] -= full - shares[short];
+            if shares[donor] < full {
+                light.extend(heavy.pop());
+            }
+        }
+        Self { columns }
+    }
+
+    #[inline(always)]
+    pub(crate) fn index(&self, word: u64) -> usize {
+        let mask = self.columns.len() as u64 - 1;
+        let entry = self.columns[(word & mask) as usize];
+        (std::hint::select_unpredictable(word | mask < entry & !mask, word, entry) & mask) as usize
+    }
+}
+
+/// Whole numbers in the ratio of the weights, which sum to 2^64 exactly.
+fn shares(weights: &[f64]) -> Vec<u128> {
+    const TOTAL: u128 = 1 << 64;
+    let (sum, lost) = weights.iter().fold((0.0, 0.0), |(sum, lost): (f64, f64), &weight| {
+        let next = sum + weight;
+        (next, lost + (sum.min(weight) - (next - sum.max(weight))))
+    });
+    let mut shares: Vec<u128> =
+        weights.iter().map(|weight| (weight / (sum + lost) * TOTAL as f64 + 0.5) as u128).collect();
+    let rounded: u128 = shares.iter().sum();
+    if let Some(largest) = shares.iter_mut().max() {
+        *largest = *largest + TOTAL - rounded;
+    }
+    shares
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_add_up_to_the_weights() {
+        let weights = [3.0, 0.0, 1e-12, 5.0, 0.5, 0.0, 1.5, 7.0, 3.0];
+        let table = AliasTable::new(&weights);
+        let mut words = [0_u128; 16];
+        for (own, entry) in table.columns.iter().enumerate() {
+            words[own] += u128::from(entry >> 4);
+            words[(entry & 15) as usize] += (1 << 60) - u128::from(entry >> 4);
+        }
+        for (i, words) in words.into_iter().enumerate() {
+            let expected =
+                weights.get(i).map_or(0.0, |weight| weight / (20.0 + 1e-12) * 2_f64.powi(64));
+            assert!((words as f64 - expected).abs() <= 0.5 + 1e-15 * expected, "{i}");
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! The mean and variance of any law, as integrals of its quantile function.
+
+use std::f64::consts::PI;
+
+use crate::{Tails, Univariate};
+
+const TOLERANCE: f64 = 1e-10;
+/// The substitution `p = 1 / (1 + exp(π sinh t))` reaches a tail of 1e-275 here.
+const REACH: f64 = 6.0;
+const MAX_PANELS: usize = 4_000;
+
+pub(crate) fn mean(law: &(impl Univariate + ?Sized)) -> Option<f64> {
+    let median = law.quantile(0.5);
+    Some(median + expectation(law, |x| x - median)?)
+}
+
+pub(crate) fn variance(law: &(impl Univariate + ?Sized)) -> Option<f64> {
+    let mean = law.mean()?;
+    expectation(law, |x| (x - mean) * (x - mean))
+}
+
+/// Adaptive Lobatto quadrature. Its nodes include the ends of a panel, so it cannot overlook a jump
+/// of the quantile function.
+fn expectation(law: &(impl Univariate + ?Sized), function: impl Fn(f64) -> f64) -> Option<f64> {
+    let integrand = |t: f64| {
+        let tail = 1.0 / (1.0 + libm::exp(PI * libm::sinh(t.abs())));
+        let target = if t < 0.0 { Tails::from_lower(tail) } else { Tails::from_upper(tail) };
+        function(law.quantile_at(target)) * (PI * libm::cosh(t) * tail * (1.0 - tail))
+    };
+    let mut panels: Vec<Panel> =
+        (-6..6).map(|i| Panel::new(&integrand, f64::from(i), f64::from(i + 1))).collect();
+    let unseen = integrand(-REACH).abs() + integrand(REACH).abs();
+    while panels.len() < MAX_PANELS {
+        let allowed = TOLERANCE * panels.iter().map(|panel| panel.value.abs()).sum::<f64>();
+        if !(allowed.is_finite() && unseen <= allowed) {
+            return None;
+        }
+        if panels.iter().map(|panel| panel.error).sum::<f64>() <= allowed {
+            return Some(panels.iter().map(|panel| panel.value).sum());
+        }
+        let worst =
+            (0..panels.len()).max_by(|&i, &j| panels[i].error.total_cmp(&panels[j].error))?;
+        let Panel { low, high, .. } = panels.swap_remove(worst);
+        let middle = low.midpoint(high);
+        panels.extend([Panel::new(&integrand, low, middle), Panel::new(&integrand, middle, high)]);
+    }
+    None
+}
+
+struct Panel {
+    low: f64,
+    high: f64,
+    value: f64,
+    error: f64,
+}
+
+impl Panel {
+    /// The four-point Lobatto rule, and its seven-point Kronrod extension.
+    fn new(integrand: &impl Fn(f64) -> f64, low: f64, high: f64) -> Self {
+        let (middle, half) = (low.midpoint(high), 0.5 * (high - low));
+        let pair = |node: f64| integrand(middle - half * node) + integrand(middle + half * node);
+        let (ends, outer, inner) = (pair(1.0), pair((2.0_f64 / 3.0).sqrt()), pair(0.2_f64.sqrt()));
+        let value = half
+            * (77.0 * ends + 432.0 * outer + 625.0 * inner + 672.0 * integrand(middle))
+            / 1470.0;
+        Self { low, high, value, error: (value - half * (ends + 5.0 * inner) / 6.0).abs() }
+    }
+}

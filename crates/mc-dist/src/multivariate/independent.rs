@@ -1,0 +1,122 @@
+//! Vectors with independent parts.
+
+use std::fmt;
+use std::sync::Arc;
+
+use rand::Rng;
+
+use super::law_of_arrays;
+use crate::Error;
+use crate::bulk::BLOCK;
+use crate::prelude::*;
+
+/// A point made of independent parts, each a continuous law or a law of points.
+///
+/// ```
+/// # use mc_dist::{Exponential, Independent, Normal, Uniform, prelude::*};
+/// let law = Independent::of(Uniform::new(0.0, 4.0)?).and(Exponential::STANDARD);
+/// assert_eq!(law.ln_density(&[1.0, 2.0]), -(4_f64.ln()) - 2.0);
+///
+/// let noise = Independent::new([Normal::STANDARD; 10])?;
+/// assert_eq!(noise.sample(&mut Seed::new(1).rng()).len(), 10);
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Independent {
+    parts: Vec<Arc<dyn Part>>,
+    dimension: usize,
+}
+
+/// What a part must do, in a form that lets parts differ in type.
+trait Part: Density<[f64]> + Send + Sync {
+    fn width(&self) -> usize;
+    fn draw(&self, rng: &mut dyn Rng, coordinates: &mut [f64]);
+}
+
+impl<D: Multivariate + Density<[f64]> + Send + Sync> Part for D {
+    fn width(&self) -> usize {
+        self.dimension()
+    }
+
+    fn draw(&self, rng: &mut dyn Rng, coordinates: &mut [f64]) {
+        self.fill_points(rng, coordinates);
+    }
+}
+
+impl Independent {
+    /// From parts of one type, in order.
+    ///
+    /// # Errors
+    ///
+    /// If there are none.
+    pub fn new<D>(parts: impl IntoIterator<Item = D>) -> Result<Self, Error>
+    where
+        D: Multivariate + Density<[f64]> + Send + Sync + 'static,
+    {
+        let mut parts = parts.into_iter();
+        let first = parts.next().ok_or(Error::Empty { name: "parts" })?;
+        Ok(parts.fold(Self::of(first), Self::and))
+    }
+
+    /// From a first part, to add others to.
+    pub fn of(part: impl Multivariate + Density<[f64]> + Send + Sync + 'static) -> Self {
+        Self { parts: Vec::new(), dimension: 0 }.and(part)
+    }
+
+    /// With one more part, of any type, at the end.
+    #[must_use]
+    pub fn and(mut self, part: impl Multivariate + Density<[f64]> + Send + Sync + 'static) -> Self {
+        self.dimension += part.dimension();
+        self.parts.push(Arc::new(part));
+        self
+    }
+}
+
+impl Multivariate for Independent {
+    fn dimension(&self) -> usize {
+        self.dimension
+    }
+
+    fn fill_points<R: Rng + ?Sized>(&self, mut rng: &mut R, coordinates: &mut [f64]) {
+        let mut draws = Vec::new();
+        for points in coordinates.chunks_mut(BLOCK * self.dimension) {
+            let mut first = 0;
+            for part in &self.parts {
+                let width = part.width();
+                draws.resize(points.len() / self.dimension * width, 0.0);
+                part.draw(&mut rng, &mut draws);
+                for (point, draw) in
+                    points.chunks_exact_mut(self.dimension).zip(draws.chunks(width))
+                {
+                    point[first..].iter_mut().zip(draw).for_each(|(slot, &x)| *slot = x);
+                }
+                first += width;
+            }
+        }
+    }
+}
+
+impl Density<[f64]> for Independent {
+    fn ln_density(&self, mut point: &[f64]) -> f64 {
+        if point.len() != self.dimension {
+            return f64::NEG_INFINITY;
+        }
+        let mut sum = 0.0;
+        for part in &self.parts {
+            let (own, rest) = point.split_at(part.width());
+            match part.ln_density(own) {
+                f64::NEG_INFINITY => return f64::NEG_INFINITY,
+                ln_density => (sum, point) = (sum + ln_density, rest),
+            }
+        }
+        sum
+    }
+}
+
+law_of_arrays!(Independent);
+
+impl fmt::Debug for Independent {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Independent").field("dimension", &self.dimension).finish_non_exhaustive()
+    }
+}

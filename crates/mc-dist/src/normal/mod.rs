@@ -1,0 +1,86 @@
+//! The normal distribution.
+
+mod quantile;
+
+use mc_rng::special::normal_tails;
+use rand::Rng;
+
+use crate::parameter::{positive, real};
+use crate::prelude::*;
+use crate::ziggurat::NORMAL;
+use crate::{Error, Tails};
+pub(crate) use quantile::standard_quantile;
+
+/// `ln(2 pi) / 2`.
+pub(crate) const HALF_LN_TAU: f64 = 0.918_938_533_204_672_8;
+
+/// The normal distribution, with density `exp(-z² / 2) / (std_dev √(2π))` at `z = (x - mean) / std_dev`.
+///
+/// Sampled by the ziggurat method.
+///
+/// ```
+/// # use mc_dist::{Normal, prelude::*};
+/// let height = Normal::new(170.0, 10.0)?;
+/// assert!((height.quantile(0.975) - 189.599_639_845).abs() < 1e-9);
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Normal {
+    mean: f64,
+    std_dev: f64,
+}
+
+impl Normal {
+    /// The law with mean 0 and variance 1.
+    pub const STANDARD: Self = Self { mean: 0.0, std_dev: 1.0 };
+
+    /// # Errors
+    ///
+    /// If `mean` is not within ±1e300, or `std_dev` is not from 1e-300 to 1e300.
+    #[inline]
+    pub fn new(mean: f64, std_dev: f64) -> Result<Self, Error> {
+        Ok(Self { mean: real("mean", mean)?, std_dev: positive("std_dev", std_dev)? })
+    }
+
+    fn standardise(&self, x: f64) -> f64 {
+        (x - self.mean) / self.std_dev
+    }
+}
+
+impl Distribution<f64> for Normal {
+    #[inline]
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        self.mean + self.std_dev * NORMAL.sample(rng)
+    }
+}
+
+impl Bulk<f64> for Normal {
+    fn fill<R: Rng + ?Sized>(&self, mut rng: &mut R, draws: &mut [f64]) {
+        NORMAL.fill(&mut rng, draws, self.mean, self.std_dev);
+    }
+}
+
+impl Continuous for Normal {
+    fn ln_pdf(&self, x: f64) -> f64 {
+        let z = self.standardise(x);
+        -0.5 * z * z - (HALF_LN_TAU + libm::log(self.std_dev))
+    }
+}
+
+impl Univariate for Normal {
+    fn tails(&self, x: f64) -> Tails {
+        normal_tails(self.standardise(x))
+    }
+
+    fn solve_tails(&self, target: Tails) -> f64 {
+        self.mean + self.std_dev * standard_quantile(target)
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(self.mean)
+    }
+
+    fn variance(&self) -> Option<f64> {
+        Some(self.std_dev * self.std_dev)
+    }
+}

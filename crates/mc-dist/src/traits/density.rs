@@ -1,0 +1,60 @@
+//! Densities and probability masses.
+
+/// A law on the real line with a density.
+pub trait Continuous {
+    /// The logarithm of the density: `-inf` outside the support, and NaN only at NaN.
+    fn ln_pdf(&self, x: f64) -> f64;
+
+    /// The density.
+    fn pdf(&self, x: f64) -> f64 {
+        libm::exp(self.ln_pdf(x))
+    }
+}
+
+/// A law on whole numbers.
+pub trait Discrete {
+    /// The type of a draw.
+    type Value;
+
+    /// The logarithm of the probability of `k`: `-inf` outside the support.
+    fn ln_pmf(&self, k: Self::Value) -> f64;
+
+    /// The probability of `k`.
+    fn pmf(&self, k: Self::Value) -> f64 {
+        libm::exp(self.ln_pmf(k))
+    }
+}
+
+/// The density or mass of a value of any type, for methods such as rejection and importance
+/// sampling that work on all of them.
+///
+/// Every [`Continuous`] and [`Discrete`] law has it already.
+pub trait Density<T: ?Sized> {
+    /// The logarithm of the density or mass: `-inf` outside the support, which a point with the
+    /// wrong number of coordinates is too.
+    fn ln_density(&self, value: &T) -> f64;
+}
+
+impl<D: Continuous> Density<f64> for D {
+    fn ln_density(&self, &x: &f64) -> f64 {
+        self.ln_pdf(x)
+    }
+}
+
+impl<D: Continuous> Density<[f64]> for D {
+    fn ln_density(&self, point: &[f64]) -> f64 {
+        if let &[x] = point { self.ln_pdf(x) } else { f64::NEG_INFINITY }
+    }
+}
+
+macro_rules! mass_is_a_density {
+    ($($integer:ty),*) => {$(
+        impl<D: Discrete<Value = $integer>> Density<$integer> for D {
+            fn ln_density(&self, &k: &$integer) -> f64 {
+                self.ln_pmf(k)
+            }
+        }
+    )*};
+}
+
+mass_is_a_density!(u64, i64, usize);

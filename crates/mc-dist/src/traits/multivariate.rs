@@ -1,0 +1,54 @@
+//! Laws of points.
+
+use ndarray::{ArrayRef2, ArrayView1};
+use rand::Rng;
+
+use crate::error::same_size;
+use crate::{Bulk, Continuous, Error};
+
+/// The law of a point with a fixed number of real coordinates.
+///
+/// A [`Continuous`] law is one too, of dimension 1.
+pub trait Multivariate {
+    /// The number of coordinates: at least 1.
+    fn dimension(&self) -> usize;
+
+    /// Overwrites `coordinates` with independent points, one after another. Whatever is left after
+    /// the last whole point stays as it is.
+    fn fill_points<R: Rng + ?Sized>(&self, rng: &mut R, coordinates: &mut [f64]);
+
+    /// Overwrites each row of an array with an independent point. The points do not depend on the
+    /// array's order in memory.
+    ///
+    /// # Errors
+    ///
+    /// If the number of columns is not the dimension.
+    fn fill_rows<R: Rng + ?Sized>(
+        &self,
+        rng: &mut R,
+        rows: &mut ArrayRef2<f64>,
+    ) -> Result<(), Error> {
+        same_size("the number of columns", self.dimension(), rows.ncols())?;
+        if let Some(coordinates) = rows.as_slice_mut() {
+            self.fill_points(rng, coordinates);
+        } else {
+            let mut coordinates = vec![0.0; rows.len()];
+            self.fill_points(rng, &mut coordinates);
+            for (mut row, point) in rows.outer_iter_mut().zip(coordinates.chunks(self.dimension()))
+            {
+                row.assign(&ArrayView1::from(point));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<D: Continuous + Bulk<f64>> Multivariate for D {
+    fn dimension(&self) -> usize {
+        1
+    }
+
+    fn fill_points<R: Rng + ?Sized>(&self, rng: &mut R, coordinates: &mut [f64]) {
+        self.fill(rng, coordinates);
+    }
+}

@@ -1,0 +1,97 @@
+//! Distribution functions, quantiles and moments.
+
+use std::ops::RangeInclusive;
+
+use crate::Tails;
+use crate::inversion::{first_where, moments};
+
+/// A law on the real line: continuous, discrete or mixed.
+///
+/// Only [`tails`](Self::tails) is needed; the rest is worked out numerically unless a law knows
+/// better. Discrete laws take and return `f64` here too, so that every law composes with every other.
+///
+/// These functions return NaN for a NaN argument, and for a probability outside `[0, 1]`, as R and
+/// SciPy do.
+///
+/// ```
+/// use mc_dist::{Tails, prelude::*};
+///
+/// struct Logistic;
+///
+/// impl Univariate for Logistic {
+///     fn tails(&self, x: f64) -> Tails {
+///         let far = Tails::from_upper(1.0 / (1.0 + x.abs().exp()));
+///         if x < 0.0 { far.reflect() } else { far }
+///     }
+/// }
+///
+/// assert!((Logistic.quantile(0.75) - 3_f64.ln()).abs() < 1e-14);
+/// assert!((Logistic.variance().unwrap() - std::f64::consts::PI.powi(2) / 3.0).abs() < 1e-9);
+/// ```
+pub trait Univariate {
+    /// `P(X <= x)` and `P(X > x)`.
+    fn tails(&self, x: f64) -> Tails;
+
+    /// The smallest closed interval that holds every draw.
+    fn support(&self) -> RangeInclusive<f64> {
+        f64::NEG_INFINITY..=f64::INFINITY
+    }
+
+    /// The smallest `x` whose tails [reach](Tails::reaches) `target`. It is only called with both
+    /// tails above 0: use [`quantile`](Self::quantile) and its kin.
+    fn solve_tails(&self, target: Tails) -> f64 {
+        first_where(self.support(), |x| self.tails(x).reaches(target))
+    }
+
+    /// `P(X <= x)`.
+    fn cdf(&self, x: f64) -> f64 {
+        self.tails(x).lower()
+    }
+
+    /// The survival function `P(X > x)`, accurate where `1 - cdf(x)` is not.
+    fn sf(&self, x: f64) -> f64 {
+        self.tails(x).upper()
+    }
+
+    /// The logarithm of [`cdf`](Self::cdf).
+    fn ln_cdf(&self, x: f64) -> f64 {
+        self.tails(x).ln_lower()
+    }
+
+    /// The logarithm of [`sf`](Self::sf).
+    fn ln_sf(&self, x: f64) -> f64 {
+        self.tails(x).ln_upper()
+    }
+
+    /// The smallest `x` with `cdf(x) >= p`; at 0 and 1, the ends of the support.
+    fn quantile(&self, p: f64) -> f64 {
+        if (0.0..=1.0).contains(&p) { self.quantile_at(Tails::from_lower(p)) } else { f64::NAN }
+    }
+
+    /// The smallest `x` with `sf(x) <= p`: `quantile(1 - p)`, accurate for tiny `p` too.
+    fn upper_quantile(&self, p: f64) -> f64 {
+        if (0.0..=1.0).contains(&p) { self.quantile_at(Tails::from_upper(p)) } else { f64::NAN }
+    }
+
+    /// The quantile at a probability in any form, such as a logarithm past the range of `f64`.
+    fn quantile_at(&self, target: Tails) -> f64 {
+        let (low, high) = self.support().into_inner();
+        match target.lower() {
+            p if p.is_nan() => p,
+            0.0 if target.ln_lower() == f64::NEG_INFINITY => low,
+            1.0 if target.ln_upper() == f64::NEG_INFINITY => high,
+            _ => self.solve_tails(target),
+        }
+    }
+
+    /// The mean, which may be infinite. `None` if there is none, or if the law has no formula and
+    /// quadrature does not settle.
+    fn mean(&self) -> Option<f64> {
+        moments::mean(self)
+    }
+
+    /// The variance, which may be infinite. `None` as for [`mean`](Self::mean).
+    fn variance(&self) -> Option<f64> {
+        moments::variance(self)
+    }
+}

@@ -1,0 +1,234 @@
+//! The ziggurat for the normal and exponential laws, in McFarland's (2016) form.
+//!
+//! Layers of equal area lie wholly under the density, so a draw from one is a table entry times a
+//! uniform, with nothing to test. The slivers that they leave out make up the last few entries of
+//! the table, and are sampled exactly by rejection. The tails are not cut.
+
+use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
+use std::sync::LazyLock;
+
+use mc_rng::SimdLevel;
+use mc_rng::fearless_simd::{dispatch, f64x8, prelude::*, u64x8};
+use rand::Rng;
+
+use crate::bulk::{Accepted, LANES, for_each_block, one_to_two, uniform};
+use crate::inversion::AliasTable;
+
+/// A table of this many widths takes half of a small first-level cache.
+const LAYERS: usize = 2048;
+/// A trial succeeds about half the time, so only a broken generator uses these up.
+const MAX_TRIALS: usize = 200;
+
+pub(crate) static NORMAL: LazyLock<Ziggurat> = LazyLock::new(|| Ziggurat::new(Shape::Normal));
+pub(crate) static EXPONENTIAL: LazyLock<Ziggurat> =
+    LazyLock::new(|| Ziggurat::new(Shape::Exponential));
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Shape {
+    Normal,
+    Exponential,
+}
+
+impl Shape {
+    /// The density on the right half line, scaled to start at 1.
+    fn height(self, x: f64) -> f64 {
+        libm::exp(if self == Self::Normal { -0.5 * x * x } else { -x })
+    }
+
+    fn steepness(self, x: f64) -> f64 {
+        if self == Self::Normal { x } else { 1.0 }
+    }
+
+    fn area_beyond(self, x: f64) -> f64 {
+        match self {
+            Self::Normal => FRAC_PI_2.sqrt() * libm::erfc(x * FRAC_1_SQRT_2),
+            Self::Exponential => libm::exp(-x),
+        }
+    }
+
+    /// The width of the widest layer of this area that stands on `floor`, by Newton's method from
+    /// a width that is too large. `None` once no layer fits.
+    fn layer(self, area: f64, floor: f64, mut x: f64) -> Option<f64> {
+        for _ in 0..100 {
+            let height = self.height(x);
+            let slope = height - floor - x * self.steepness(x) * height;
+            let step = ((x * (height - floor) - area) / slope).min(0.5);
+            x -= step;
+            if slope >= 0.0 || x <= 0.0 {
+                return None;
+            } else if step.abs() < 1e-11 * x {
+                return Some(x);
+            }
+        }
+        None
+    }
+}
+
+pub(crate) struct Ziggurat {
+    /// The full width of each layer, and NaN for the entries that stand for the slivers.
+    widths: [f64; LAYERS],
+    /// Taken from a number in `[1, 2)` to place it in a layer of width 1.
+    offset: f64,
+    shape: Shape,
+    /// The upper right corner of each layer, from the lowest, then the peak.
+    corners: Vec<(f64, f64)>,
+    /// Sliver 0 is the tail, and sliver `i` lies between corners `i - 1` and `i`.
+    slivers: AliasTable,
+}
+
+impl Ziggurat {
+    fn new(shape: Shape) -> Self {
+        let area = shape.area_beyond(0.0) / LAYERS as f64;
+        let above =
+            |&(x, floor): &(f64, f64)| shape.layer(area, floor, x).map(|x| (x, shape.height(x)));
+        let mut corners: Vec<_> = std::iter::successors(above(&(12.0, 0.0)), above).collect();
+        let (sides, offset) =
+            if shape == Shape::Normal { (2.0, 1.5) } else { (1.0, 1.0_f64.next_down()) };
+        let widths = std::array::from_fn(|i| corners.get(i).map_or(f64::NAN, |(x, _)| sides * x));
+        corners.push((0.0, 1.0));
+        let mut areas = vec![shape.area_beyond(corners[0].0)];
+        areas.extend(corners.iter().zip(&corners[1..]).map(|(&(right, floor), &(left, _))| {
+            shape.area_beyond(left) - shape.area_beyond(right) - (right - left) * floor
+        }));
+        Self { widths, offset, shape, corners, slivers: AliasTable::new(&areas) }
+    }
+
+    #[inline]
+    pub(crate) fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        let word = rng.next_u64();
+        self.draw(word, rng)
+    }
+
+    #[inline(always)]
+    fn draw<R: Rng + ?Sized>(&self, word: u64, mut rng: &mut R) -> f64 {
+        let draw = self.widths[word as usize % LAYERS] * (one_to_two(word) - self.offset);
+        if draw.is_nan() { self.sliver(word, &mut rng) } else { draw }
+    }
+
+    /// Fills with `location + scale * draw`.
+    pub(crate) fn fill(&self, rng: &mut dyn Rng, draws: &mut [f64], location: f64, scale: f64) {
+        let level = SimdLevel::token();
+        for_each_block(rng, draws, |rng, words, draws| {
+            let mut accepted = Accepted::NONE;
+            dispatch!(level, simd => self.layers(simd, words, draws, location, scale, &mut accepted));
+            accepted.for_each_other(draws.len(), |i| {
+                draws[i] = location + scale * self.draw(words[i], rng);
+            });
+        });
+    }
+
+    /// Eight draws at a time. Scalar loads from the table are faster than a gather instruction.
+    #[inline(always)]
+    fn layers<S: Simd>(
+        &self,
+        simd: S,
+        words: &[u64],
+        draws: &mut [f64],
+        location: f64,
+        scale: f64,
+        accepted: &mut Accepted,
+    ) {
+        let offset = self.offset;
+        let vectors = draws.as_chunks_mut::<LANES>().0.iter_mut().zip(words.as_chunks::<LANES>().0);
+        for ((draws, words), accepted) in vectors.zip(&mut accepted.0) {
+            let mut widths = [0.0; LANES];
+            for lane in 0..LANES {
+                widths[lane] = self.widths[words[lane] as usize % LAYERS];
+            }
+            let places: f64x8<S> =
+                (u64x8::from_slice(simd, words) >> 12 | 1.0_f64.to_bits()).bitcast();
+            let vector = f64x8::from_slice(simd, &widths) * (places - offset) * scale + location;
+            vector.store_slice(draws);
+            *accepted = vector.simd_eq(vector).to_bitmask() as u8;
+        }
+    }
+
+    /// A draw from outside the layers. The word that led here has a bit to spare for the sign.
+    #[cold]
+    fn sliver(&self, word: u64, rng: &mut dyn Rng) -> f64 {
+        let magnitude = match self.slivers.index(rng.next_u64()) {
+            0 => self.tail(rng),
+            i => {
+                let ((right, floor), (left, top)) = (self.corners[i - 1], self.corners[i]);
+                let mut trials = (0..MAX_TRIALS).filter_map(|_| {
+                    let x = left + (right - left) * uniform(rng);
+                    (floor + (top - floor) * uniform(rng) < self.shape.height(x)).then_some(x)
+                });
+                trials.next().unwrap_or(right)
+            }
+        };
+        if self.shape == Shape::Normal && word >> 63 == 1 { -magnitude } else { magnitude }
+    }
+
+    fn tail(&self, rng: &mut dyn Rng) -> f64 {
+        let start = self.corners[0].0;
+        match self.shape {
+            Shape::Exponential => start + unbounded_exponential(rng),
+            // Marsaglia's (1964) rejection from the tail of a Rayleigh law.
+            Shape::Normal => (0..MAX_TRIALS)
+                .find_map(|_| {
+                    let x = (start * start + 2.0 * unbounded_exponential(rng)).sqrt();
+                    (uniform(rng) * x < start).then_some(x)
+                })
+                .unwrap_or(start),
+        }
+    }
+}
+
+/// Inversion, started afresh wherever the uniform is too small to have many digits.
+fn unbounded_exponential(rng: &mut dyn Rng) -> f64 {
+    const SMALL: f64 = 1.0 / 1024.0;
+    let mut total = 0.0;
+    for _ in 0..MAX_TRIALS {
+        let u = uniform(rng);
+        total -= libm::log(u.max(SMALL));
+        if u > SMALL {
+            break;
+        }
+    }
+    total
+}
+
+#[cfg(test)]
+mod tests {
+    use mc_rng::{Seed, kolmogorov_smirnov};
+
+    use super::*;
+
+    #[test]
+    fn layers_have_equal_areas_and_fill_nearly_all_of_the_table() {
+        for (ziggurat, total) in [(&*NORMAL, FRAC_PI_2.sqrt()), (&*EXPONENTIAL, 1.0)] {
+            let layers = &ziggurat.corners[..ziggurat.corners.len() - 1];
+            assert!((LAYERS - 6..LAYERS).contains(&layers.len()), "{}", layers.len());
+            let mut floor = 0.0;
+            for &(width, top) in layers {
+                assert!((width * (top - floor) - total / LAYERS as f64).abs() < 1e-15);
+                floor = top;
+            }
+        }
+    }
+
+    /// One draw in 500 comes from here, so a test of the whole law would hardly see a fault.
+    #[test]
+    fn slivers_follow_the_density_less_the_layers() {
+        for ziggurat in [&*NORMAL, &*EXPONENTIAL] {
+            let beyond = |x: f64| {
+                let (mut covered, mut floor) = (0.0, 0.0);
+                for &(width, top) in ziggurat.corners.iter().take_while(|corner| corner.0 > x) {
+                    covered += (width - x) * (top - floor);
+                    floor = top;
+                }
+                ziggurat.shape.area_beyond(x) - covered
+            };
+            let (mut rng, total) = (Seed::new(1).rng(), beyond(0.0));
+            let draws: Vec<f64> = (0..100_000).map(|_| ziggurat.sliver(0, &mut rng)).collect();
+            let fit = kolmogorov_smirnov(&draws, |x| 1.0 - beyond(x) / total).unwrap();
+            assert!(fit.p_value() > 1e-3, "{fit}");
+
+            let draws: Vec<f64> = (0..100_000).map(|_| ziggurat.tail(&mut rng)).collect();
+            let total = beyond(ziggurat.corners[0].0);
+            let fit = kolmogorov_smirnov(&draws, |x| 1.0 - beyond(x) / total).unwrap();
+            assert!(fit.p_value() > 1e-3, "{fit}");
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! Several estimates from the same samples.
+
+use std::fmt;
+use std::ops::Deref;
+
+use mc_rng::Rule;
+use ndarray::{Array2, ArrayView2};
+
+use crate::error::same_size;
+use crate::{Error, Estimate};
+
+/// One [`Estimate`] for each output of a vector-valued function, and how their errors go together.
+/// It can be used as a slice.
+///
+/// ```
+/// use mc_integrate::{Integral, Seed};
+///
+/// let moments = Integral::new(|x: &[f64]| [x[0], 1.0 - x[0]], [0.0..=1.0]).run(Seed::new(1))?;
+/// assert!(moments[1].interval(0.999).contains(&0.5));
+/// assert!(moments.correlation()[[0, 1]] < -0.999);
+/// # Ok::<(), mc_integrate::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Estimates {
+    parts: Vec<Estimate>,
+    correlation: Array2<f64>,
+}
+
+impl Estimates {
+    /// Estimates from a method of your own, with the correlation matrix of their errors.
+    ///
+    /// # Errors
+    ///
+    /// If the matrix has another size, or an entry outside `[-1, 1]`.
+    pub fn new(parts: Vec<Estimate>, correlation: Array2<f64>) -> Result<Self, Error> {
+        same_size("the number of rows", parts.len(), correlation.nrows())?;
+        same_size("the number of columns", parts.len(), correlation.ncols())?;
+        Rule::AtLeast(-1.0).check_each("correlation", &correlation)?;
+        Rule::AtMost(1.0).check_each("correlation", &correlation)?;
+        Ok(Self { parts, correlation })
+    }
+
+    /// The correlation matrix of the errors.
+    pub fn correlation(&self) -> ArrayView2<'_, f64> {
+        self.correlation.view()
+    }
+
+    /// The covariance matrix of the errors, with the squared standard errors on its diagonal.
+    pub fn covariance(&self) -> Array2<f64> {
+        Array2::from_shape_fn(self.correlation.dim(), |(i, j)| {
+            self.correlation[[i, j]] * self[i].std_error * self[j].std_error
+        })
+    }
+
+    pub(crate) fn scaled(self, factor: f64, exponent: i32) -> Result<Self, Error> {
+        let parts = self.parts.into_iter().map(|part| part.scaled(factor, exponent));
+        Ok(Self { parts: parts.collect::<Result<_, _>>()?, ..self })
+    }
+}
+
+impl Deref for Estimates {
+    type Target = [Estimate];
+
+    fn deref(&self) -> &[Estimate] {
+        &self.parts
+    }
+}
+
+/// One estimate a line.
+impl fmt::Display for Estimates {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.iter().enumerate().try_for_each(|(i, part)| {
+            f.write_str(if i == 0 { "" } else { "\n" })?;
+            part.fmt(f)
+        })
+    }
+}

@@ -1,0 +1,61 @@
+//! Integrals and simulations, each answered with an error bar and with warnings when that cannot be
+//! trusted.
+//!
+//! ```
+//! use mc_integrate::rand::RngExt;
+//! use mc_integrate::{Integral, Seed, Simulation, Stream};
+//!
+//! let estimate = Integral::new(|x: &[f64]| (x[0] * x[1]).sqrt().cos(), [0.0..=5.0, 0.0..=4.0])
+//!     .evaluations(1_000_000)
+//!     .run(Seed::new(1))?;
+//! println!("{estimate}"); // value ± error, to the digits that the error supports
+//! assert!(estimate.interval(0.999).contains(&-4.116_922_883_62));
+//! assert!(estimate.warnings().is_empty());
+//!
+//! let longer = Simulation::new(|rng: &mut Stream| rng.random::<f64>().max(rng.random()))
+//!     .evaluations(100_000)
+//!     .run(Seed::new(2))?;
+//! assert!(longer.interval(0.999).contains(&(2.0 / 3.0)));
+//! # Ok::<(), mc_integrate::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | State a problem | [`Integral`], [`Simulation`]; [`Outcome`] lists what a closure may return |
+//! | Choose how to integrate | [`Plain`], [`Importance`] |
+//! | Read the answer | [`Estimate`], [`Estimates`], [`Warning`] |
+//! | Average a correlated series | [`Estimate::from_chains`], [`EffectiveSize`] |
+//! | Write a method of your own | [`Method`], [`Problem`], [`Budget`], [`Tally`] |
+//!
+//! # Features
+//!
+//! - `rayon` (default): runs are parallel. Results are the same without it.
+//! - `serde`: seeds and streams can be saved.
+
+#![cfg_attr(
+    not(test),
+    warn(clippy::disallowed_methods, clippy::print_stdout, clippy::print_stderr)
+)]
+
+mod budget;
+mod error;
+mod estimate;
+mod integral;
+mod methods;
+mod problem;
+mod series;
+mod simulation;
+mod sums;
+mod tally;
+
+pub use budget::Budget;
+pub use error::{Error, UserError};
+pub use estimate::{Estimate, Estimates, Warning};
+pub use integral::Integral;
+pub use mc_rng::{InvalidParameter, Rule, Seed, Stream};
+pub use methods::{Importance, Method, Plain};
+pub use problem::{Answer, Integrand, Outcome, Problem};
+pub use series::{EffectiveSize, Undefined};
+pub use simulation::Simulation;
+pub use tally::Tally;
+pub use {mc_dist as dist, ndarray, rand};
