@@ -1,6 +1,9 @@
 //! The cases, one module a layer.
 
+mod chain;
 mod dist;
+mod integrate;
+mod mcmc;
 mod rng;
 
 use std::convert::Infallible;
@@ -22,8 +25,13 @@ pub struct Layer {
 }
 
 /// From the lowest.
-pub const LAYERS: &[Layer] =
-    &[Layer { name: "rng", cases: rng::cases }, Layer { name: "dist", cases: dist::cases }];
+pub const LAYERS: &[Layer] = &[
+    Layer { name: "rng", cases: rng::cases },
+    Layer { name: "dist", cases: dist::cases },
+    Layer { name: "integrate", cases: integrate::cases },
+    Layer { name: "chain", cases: chain::cases },
+    Layer { name: "mcmc", cases: mcmc::cases },
+];
 
 /// The values in one fill: 512 KiB of them, which stay in the second-level cache.
 const FILL: usize = 1 << 16;

@@ -1,0 +1,147 @@
+//! The problems, from the lowest layer up.
+
+use std::error::Error;
+
+use mc_chain::{Chain, LinkGraph, PageRank};
+use mc_dist::prelude::*;
+use mc_dist::{Exponential, Normal};
+use mc_integrate::{Estimate, Importance, Integral, Simulation, Tally};
+use mc_mcmc::rand::{Rng, RngExt};
+use mc_mcmc::{RandomWalk, Sampler, Stream};
+use ndarray::array;
+
+use crate::line::Line;
+
+type Lines = Result<Vec<Line>, Box<dyn Error>>;
+type Problem = fn(Seed) -> Lines;
+
+pub const ALL: [(&str, Problem); 8] = [
+    ("mc-rng", coprime_words),
+    ("mc-dist", root_of_an_exponential),
+    ("mc-integrate", wave_over_a_rectangle),
+    ("mc-integrate", far_normal_tail),
+    ("mc-chain", alofi_dry_days),
+    ("mc-chain", alofi_simulated),
+    ("mc-chain", four_pages),
+    ("mc-mcmc", eight_schools),
+];
+
+fn mean(values: &[f64]) -> Result<Estimate, mc_integrate::Error> {
+    let mut tally = Tally::new(1);
+    tally.add(values)?;
+    Ok(tally.estimates()?[0].clone())
+}
+
+/// Two random integers share no factor with probability 6 / π².
+fn coprime_words(seed: Seed) -> Lines {
+    let coprime = Simulation::new(|rng: &mut Stream| {
+        let (mut a, mut b) = (rng.next_u64(), rng.next_u64());
+        while b > 0 {
+            (a, b) = (b, a % b);
+        }
+        a == 1
+    });
+    let exact = 6.0 / std::f64::consts::PI.powi(2);
+    Ok(vec![Line::estimated(
+        "P(two words are coprime)",
+        coprime.evaluations(1_000_000).run(seed)?,
+        exact,
+    )])
+}
+
+fn root_of_an_exponential(seed: Seed) -> Lines {
+    let mut draws = vec![0.0; 4_000_000];
+    Exponential::with_rate(1.0)?.par_fill(seed, &mut draws);
+    draws.iter_mut().for_each(|x| *x = x.sqrt());
+    Ok(vec![Line::estimated("E sqrt(X), X exponential", mean(&draws)?, 0.886_226_925_453)])
+}
+
+fn wave_over_a_rectangle(seed: Seed) -> Lines {
+    let integral = Integral::new(|x: &[f64]| (x[0] * x[1]).sqrt().cos(), [0.0..=5.0, 0.0..=4.0]);
+    let estimate = integral.evaluations(10_000_000).run(seed)?;
+    Ok(vec![Line::estimated("cos sqrt(xy) on [0, 5] x [0, 4]", estimate, -4.116_922_883_62)])
+}
+
+/// Plain sampling would need 1e23 draws to see this event once.
+fn far_normal_tail(seed: Seed) -> Lines {
+    let estimate = Integral::new(|z: &[f64]| Normal::STANDARD.pdf(z[0]), [10.0..=f64::INFINITY])
+        .method(Importance::new(Normal::new(10.0, 1.0)?))
+        .evaluations(4_000_000)
+        .run(seed)?;
+    Ok(vec![Line::estimated("P(Z > 10), by importance", estimate, 7.619_853_024_16e-24)])
+}
+
+/// Three years of daily rain on Alofi: none, 1 to 5 mm, or more (Avery and Henderson, 1999).
+fn alofi() -> Result<Chain, mc_chain::Error> {
+    Chain::from_counts(array![[362, 126, 60], [136, 90, 68], [50, 79, 124]])
+}
+
+/// By exact fractions.
+const ALOFI_DRY: f64 = 2_869_328.0 / 5_728_493.0;
+
+fn alofi_dry_days(_: Seed) -> Lines {
+    let law = alofi()?.stationary()?;
+    // Elimination without subtraction loses a few roundings for each of its n³ operations at most.
+    Ok(vec![Line::solved(
+        "Alofi rain: share of dry days",
+        law[0],
+        27.0 * f64::EPSILON * law[0],
+        ALOFI_DRY,
+    )])
+}
+
+/// The mean return time to a state is 1 over its stationary probability.
+fn alofi_simulated(seed: Seed) -> Lines {
+    let matrix = alofi()?.to_array();
+    let return_time = Simulation::new(|rng: &mut Stream| {
+        let (mut state, mut days) = (0, 0.0);
+        while days == 0.0 || state != 0 {
+            let u: f64 = rng.random();
+            state =
+                usize::from(u >= matrix[[state, 0]]) + usize::from(u >= 1.0 - matrix[[state, 2]]);
+            days += 1.0;
+        }
+        days
+    });
+    let estimate = return_time.evaluations(2_000_000).run(seed)?;
+    Ok(vec![Line::estimated("Alofi rain: days to the next dry one", estimate, ALOFI_DRY.recip())])
+}
+
+fn four_pages(_: Seed) -> Lines {
+    let links = [(0, 1), (0, 2), (0, 3), (1, 0), (2, 1), (3, 0), (3, 1), (3, 2)];
+    let ranks = PageRank::default().damping(0.8).run(&LinkGraph::from_edges(4, links)?)?;
+    Ok(vec![Line::solved(
+        "PageRank of the first of 4 pages",
+        ranks.scores()[0],
+        ranks.error_bound(),
+        183.0 / 524.0,
+    )])
+}
+
+/// The effect of coaching on test scores in eight schools (Rubin, 1981). School `j` has the effect
+/// `mu + tau z[j]` for a standard normal `z[j]`, with `mu ~ N(0, 5)` and `tau ~ half-Cauchy(5)`.
+fn eight_schools(seed: Seed) -> Lines {
+    const EFFECTS: [f64; 8] = [28.0, 8.0, -3.0, 7.0, -1.0, 1.0, 18.0, 12.0];
+    const ERRORS: [f64; 8] = [15.0, 10.0, 16.0, 11.0, 9.0, 11.0, 10.0, 18.0];
+    let posterior = |x: &[f64]| {
+        let (mu, ln_tau, z) = (x[0], x[1], &x[2..]);
+        let tau = ln_tau.exp();
+        let misfit = |j: usize| z[j].powi(2) + ((EFFECTS[j] - mu - tau * z[j]) / ERRORS[j]).powi(2);
+        // The last term is the Jacobian of sampling ln tau.
+        -0.5 * ((0..8).map(misfit).sum::<f64>() + (mu / 5.0).powi(2)) - (tau / 5.0).powi(2).ln_1p()
+            + ln_tau
+    };
+    let draws = Sampler::new(posterior, RandomWalk::default())
+        .start([0.0; 10])
+        .warmup(10_000)
+        .draws(250_000)
+        .run(seed)?;
+    Ok(vec![
+        Line::estimated("Eight schools: mean effect", draws.expectation(|x| x[0])?, 4.396_821),
+        Line::estimated(
+            "Eight schools: spread of effects",
+            draws.expectation(|x| x[1].exp())?,
+            3.597_705,
+        ),
+    ])
+}

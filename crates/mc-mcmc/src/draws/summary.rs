@@ -1,0 +1,90 @@
+//! The table of all parameters.
+
+use std::fmt;
+
+use crate::{EffectiveSize, ParameterSummary, SummaryWarning, Undefined};
+
+/// What [`Draws::summary`](crate::Draws::summary) found. It prints as a table, with the warnings below.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Summary {
+    parameters: Vec<ParameterSummary>,
+    warnings: Vec<SummaryWarning>,
+}
+
+impl Summary {
+    pub(super) fn new(parameters: Vec<ParameterSummary>, chains: usize, not_a_number: u64) -> Self {
+        let mut warnings: Vec<_> =
+            parameters.iter().filter_map(|row| SummaryWarning::about(row, chains)).collect();
+        if not_a_number > 0 {
+            warnings.push(SummaryWarning::NotANumber { proposals: not_a_number });
+        }
+        Self { parameters, warnings }
+    }
+
+    /// A row for each parameter, in order.
+    pub fn parameters(&self) -> &[ParameterSummary] {
+        &self.parameters
+    }
+
+    /// Why the draws may not follow the target. Empty if no reason was found.
+    pub fn warnings(&self) -> &[SummaryWarning] {
+        &self.warnings
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let header =
+            ["", "mean", "sd", "5%", "50%", "95%", "MCSE", "bulk ESS", "tail ESS", "R-hat"]
+                .map(String::from);
+        let rows: Vec<[String; 10]> =
+            std::iter::once(header).chain(self.parameters.iter().map(cells)).collect();
+        let widths: [usize; 10] = std::array::from_fn(|i| {
+            rows.iter().map(|row| row[i].chars().count()).fold(0, usize::max)
+        });
+        for (i, row) in rows.iter().enumerate() {
+            write!(f, "{}{:<2$}", if i == 0 { "" } else { "\n" }, row[0], widths[0])?;
+            row.iter()
+                .zip(widths)
+                .skip(1)
+                .try_for_each(|(cell, width)| write!(f, "  {cell:>width$}"))?;
+        }
+        let mut sizes =
+            self.parameters.iter().flat_map(|row| [row.ess_bulk(), row.ess_tail()]).flatten();
+        if sizes.any(EffectiveSize::is_capped) {
+            f.write_str("\n* capped at n log10(n) for n draws")?;
+        }
+        self.warnings.iter().try_for_each(|warning| write!(f, "\nWarning: {warning}."))
+    }
+}
+
+fn cells(row: &ParameterSummary) -> [String; 10] {
+    // Everything goes to the second digit of the mean's error.
+    let last = row.mcse_mean().map(|error| libm::log10(error).floor() - 1.0);
+    let number = |value: Result<f64, Undefined>| match (value, last) {
+        (Err(_), _) => "-".to_owned(),
+        (Ok(x), Ok(last)) if (-7.0..=4.0).contains(&last) => format!("{x:.*}", -last as usize),
+        (Ok(x), Ok(last)) => {
+            format!("{x:.*e}", (libm::log10(x.abs()).floor() - last).clamp(0.0, 16.0) as usize)
+        }
+        (Ok(x), Err(_)) => format!("{x:.4e}"),
+    };
+    let size = |size: Result<EffectiveSize, Undefined>| {
+        size.map_or("-".to_owned(), |size| {
+            format!("{}{:.0}", if size.is_capped() { "*" } else { "" }, size.get())
+        })
+    };
+    let quantile = |i: usize| number(row.quantiles().map(|quantiles| quantiles[i]));
+    [
+        row.name().to_owned(),
+        number(row.mean()),
+        number(row.std_dev()),
+        quantile(0),
+        quantile(1),
+        quantile(2),
+        number(row.mcse_mean()),
+        size(row.ess_bulk()),
+        size(row.ess_tail()),
+        row.r_hat().map_or("-".to_owned(), |r_hat| format!("{r_hat:.3}")),
+    ]
+}

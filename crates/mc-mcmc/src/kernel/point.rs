@@ -1,0 +1,101 @@
+//! A position with its log density.
+
+use std::borrow::Borrow;
+use std::fmt;
+
+use mc_dist::Exponential;
+use mc_dist::prelude::*;
+
+use crate::{Error, Position, Step, Stream, Target, Verdict};
+
+/// A position with the target's log density there. The two only change together.
+pub struct Point<P: Position + ?Sized = [f64]> {
+    position: P::Owned,
+    ln_density: f64,
+}
+
+impl<P: Position + ?Sized> Point<P> {
+    /// The start of a chain.
+    ///
+    /// # Errors
+    ///
+    /// If the position or its log density is not finite, or the target fails.
+    pub fn new(target: &impl Target<P>, position: &P) -> Result<Self, Error> {
+        let parameters: Vec<f64> = position.parameters().collect();
+        mc_rng::Rule::AtLeast(1.0).check("the number of parameters", parameters.len() as f64)?;
+        mc_rng::Rule::Finite.check_each("start", &parameters)?;
+        let mut point = Self { position: position.to_owned(), ln_density: f64::NAN };
+        match point.move_to(target, |_| {}).map(|()| point.ln_density)? {
+            ln_density if ln_density.is_finite() => Ok(point),
+            ln_density => Err(Error::Start { position: parameters, ln_density }),
+        }
+    }
+
+    /// Where it is.
+    pub fn position(&self) -> &P {
+        self.position.borrow()
+    }
+
+    /// The log density there.
+    pub fn ln_density(&self) -> f64 {
+        self.ln_density
+    }
+
+    /// Changes the position in place, and evaluates the target there.
+    ///
+    /// # Errors
+    ///
+    /// If the target fails or is `+inf`.
+    #[inline]
+    pub fn move_to(
+        &mut self,
+        target: &impl Target<P>,
+        change: impl FnOnce(&mut P::Owned),
+    ) -> Result<(), Error> {
+        change(&mut self.position);
+        let parameters = || self.position().parameters().collect();
+        self.ln_density = match target.ln_density(self.position()) {
+            Ok(f64::INFINITY) => return Err(Error::InfiniteDensity { position: parameters() }),
+            Ok(ln_density) => ln_density,
+            Err(source) => return Err(Error::Target { position: parameters(), source }),
+        };
+        Ok(())
+    }
+
+    /// The Metropolis-Hastings rule. If it accepts, this point and the proposal change places.
+    ///
+    /// `ln_hastings` is `ln q(back) - ln q(forth)` for the proposal's density `q`: 0 only if that is
+    /// symmetric.
+    #[inline]
+    pub fn accept_or_reject(
+        &mut self,
+        proposal: &mut Self,
+        ln_hastings: f64,
+        rng: &mut Stream,
+    ) -> Step {
+        let ln_ratio = proposal.ln_density - self.ln_density + ln_hastings;
+        if ln_ratio.is_nan() {
+            Step::new(Verdict::NotANumber, f64::NEG_INFINITY)
+        } else if Exponential::STANDARD.sample(rng) > -ln_ratio {
+            std::mem::swap(self, proposal);
+            Step::new(Verdict::Accepted, ln_ratio)
+        } else {
+            Step::new(Verdict::Rejected, ln_ratio)
+        }
+    }
+}
+
+impl<P: Position + ?Sized> Clone for Point<P> {
+    fn clone(&self) -> Self {
+        Self { position: self.position.clone(), ln_density: self.ln_density }
+    }
+}
+
+impl<P: Position + ?Sized> fmt::Debug for Point<P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Point")
+            .field("position", &self.position().parameters().collect::<Vec<_>>())
+            .field("ln_density", &self.ln_density)
+            .finish()
+    }
+}

@@ -1,0 +1,143 @@
+//! The warm-up of a random walk.
+
+use std::ops::ControlFlow;
+
+use nalgebra::{DMatrix, DVector};
+
+use super::shape::Shape;
+use super::tuned_scale::TunedScale;
+use crate::{Error, Step, Verdict};
+
+/// Above this, a dense covariance costs more than a random walk can learn of it.
+const MAX_DENSE: usize = 200;
+/// For a normal target in `d` dimensions, the best steps are this many of its deviations over `√d`.
+const BEST_LENGTH: f64 = 2.38;
+/// Steps that grow past this cannot be squared and summed.
+const MAX_STEP: f64 = 1e100;
+
+/// Joins the known optima for normal targets: 0.44 in one dimension, and 0.234 in many.
+pub(super) fn best_acceptance(dimension: usize) -> f64 {
+    0.234 + 0.206 / dimension as f64
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Tuning {
+    stage: Stage,
+    length: TunedScale,
+    steps_left: usize,
+    /// How many steps are kept for the last stage.
+    settling: usize,
+}
+
+#[derive(Clone, Debug)]
+enum Stage {
+    /// One parameter moves at a time, each with its own scale.
+    Coordinates { scales: Vec<TunedScale>, sweeps_left: usize },
+    /// The covariance is measured over a window, then a longer one.
+    Covariance(Window),
+    /// Only the length is tuned.
+    Length,
+}
+
+impl Tuning {
+    pub(super) fn new(dimension: usize, warmup: usize) -> Self {
+        let scales = vec![TunedScale::ONE; dimension];
+        let stage = Stage::Coordinates { scales, sweeps_left: warmup.div_ceil(5).min(200) };
+        Self { stage, length: TunedScale::ONE, steps_left: warmup, settling: warmup / 8 }
+    }
+
+    pub(super) fn coordinate_scales(&mut self) -> Option<&mut [TunedScale]> {
+        if let Stage::Coordinates { scales, .. } = &mut self.stage { Some(scales) } else { None }
+    }
+
+    /// Breaks when the warm-up is over.
+    pub(super) fn learn(
+        &mut self,
+        position: &[f64],
+        step: Step,
+        shape: &mut Shape,
+    ) -> Result<ControlFlow<()>, Error> {
+        let dimension = position.len();
+        self.steps_left -= 1;
+        if let Stage::Coordinates { scales, sweeps_left } = &mut self.stage {
+            *shape = Shape::diagonal(
+                scales.iter().map(|scale| scale.get() / (dimension as f64).sqrt()).collect(),
+            );
+            *sweeps_left -= 1;
+            if *sweeps_left == 0 {
+                self.stage = self.next_stage(dimension, 20 + 5 * dimension);
+            }
+        } else {
+            self.length.learn(step.acceptance() - best_acceptance(dimension));
+            shape.length = self.length.get();
+            if let Stage::Covariance(window) = &mut self.stage
+                && window.add(position, step).is_break()
+            {
+                if let Some(learnt) = Shape::with_covariance(window.blend(shape.covariance())) {
+                    (*shape, self.length) = (learnt, TunedScale::ONE);
+                }
+                let longer = window.length + window.length / 4;
+                self.stage = self.next_stage(dimension, longer);
+            }
+        }
+        if let Some(parameter) = (0..dimension).find(|&i| shape.step(i) > MAX_STEP) {
+            return Err(Error::Improper { parameter, step: shape.step(parameter) });
+        }
+        Ok(if self.steps_left == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    }
+
+    fn next_stage(&self, dimension: usize, length: usize) -> Stage {
+        match self.steps_left.saturating_sub(self.settling) {
+            room if room < length || dimension > MAX_DENSE => Stage::Length,
+            // The last window takes all that is left.
+            room if room < 3 * length => Stage::Covariance(Window::new(dimension, room)),
+            _ => Stage::Covariance(Window::new(dimension, length)),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Window {
+    length: usize,
+    seen: usize,
+    accepted: usize,
+    mean: DVector<f64>,
+    deviation: DVector<f64>,
+    products: DMatrix<f64>,
+}
+
+impl Window {
+    fn new(dimension: usize, length: usize) -> Self {
+        let zeros = DVector::zeros(dimension);
+        Self {
+            length,
+            seen: 0,
+            accepted: 0,
+            mean: zeros.clone(),
+            deviation: zeros,
+            products: DMatrix::zeros(dimension, dimension),
+        }
+    }
+
+    /// Welford's update. Breaks when the window is full.
+    fn add(&mut self, position: &[f64], step: Step) -> ControlFlow<()> {
+        self.seen += 1;
+        self.accepted += usize::from(step.verdict() == Verdict::Accepted);
+        let weight = (self.seen as f64).recip();
+        self.deviation.copy_from_slice(position);
+        self.deviation -= &self.mean;
+        self.mean.axpy(weight, &self.deviation, 1.0);
+        self.products.ger(1.0 - weight, &self.deviation, &self.deviation, 1.0);
+        if self.seen == self.length { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    /// The covariance of the next steps. The window weighs as many independent draws as it is worth,
+    /// and the steps so far weigh one for each parameter, so no direction collapses for want of data.
+    fn blend(&self, steps: DMatrix<f64>) -> DMatrix<f64> {
+        let dimension = self.mean.len() as f64;
+        let worth = 2.0 * self.accepted as f64 / dimension;
+        let weight = worth / (worth + dimension);
+        &self.products * (weight * BEST_LENGTH * BEST_LENGTH / dimension / self.seen as f64)
+            + steps * (1.0 - weight)
+    }
+}

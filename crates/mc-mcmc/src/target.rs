@@ -1,0 +1,47 @@
+//! The law to be sampled.
+
+use crate::UserError;
+
+/// A law known by its log density, up to a constant.
+///
+/// Any closure from a position to an `f64`, or to a `Result` of one, is a target. Return `-inf`
+/// outside the support. A NaN is treated as `-inf` too, but it is counted and the summary warns of it.
+pub trait Target<P: ?Sized = [f64]>: Sync {
+    /// The logarithm of the density, or of the probability, at a position.
+    ///
+    /// # Errors
+    ///
+    /// Any error ends the run, which returns it.
+    fn ln_density(&self, position: &P) -> Result<f64, UserError>;
+}
+
+impl<P: ?Sized, F: Fn(&P) -> V + Sync, V: LnDensity> Target<P> for F {
+    #[inline]
+    fn ln_density(&self, position: &P) -> Result<f64, UserError> {
+        self(position).into_result()
+    }
+}
+
+/// What a closure may return as a log density: an `f64`, or a `Result` of one.
+pub trait LnDensity {
+    /// The value.
+    ///
+    /// # Errors
+    ///
+    /// The one that it holds, if any.
+    fn into_result(self) -> Result<f64, UserError>;
+}
+
+impl LnDensity for f64 {
+    #[inline]
+    fn into_result(self) -> Result<f64, UserError> {
+        Ok(self)
+    }
+}
+
+impl<E: Into<UserError>> LnDensity for Result<f64, E> {
+    #[inline]
+    fn into_result(self) -> Result<f64, UserError> {
+        self.map_err(Into::into)
+    }
+}

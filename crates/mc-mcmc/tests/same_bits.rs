@@ -1,0 +1,99 @@
+//! One seed gives the same bits in every layer: on any number of threads, at any SIMD level, and
+//! with or without the `rayon` feature. `cargo xtask ci` runs this file both ways.
+//!
+//! The fingerprints are pinned output, not independent results. If one must change, say so in the
+//! changelog.
+
+use mc_chain::{LinkGraph, PageRank};
+use mc_dist::prelude::*;
+use mc_dist::{Exponential, Normal, Uniform};
+use mc_integrate::{Estimate, Importance, Integral, Simulation};
+use mc_mcmc::rand::RngExt;
+use mc_mcmc::{RandomWalk, Sampler, Stream};
+use mc_rng::{Blocks, SimdLevel};
+
+const SEED: Seed = Seed::new(7);
+
+const PINNED: [(&str, u64); 7] = [
+    ("par_fill", 0x461005f3c789eff3),
+    ("plain", 0xd4cd469383e08665),
+    ("importance", 0x851b4eb5bf2dd9d2),
+    ("simulation", 0x77135bfb256976d0),
+    ("pagerank", 0x88a1ea67faad347b),
+    ("random walk", 0x8663b14862d576f5),
+    ("summary", 0x03e527f85915810e),
+];
+
+fn fingerprint(values: impl IntoIterator<Item = f64>) -> u64 {
+    let mix = |hash: u64, value: f64| {
+        (hash ^ value.to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29)
+    };
+    values.into_iter().fold(1, mix)
+}
+
+fn draws(law: impl Bulk<f64> + Sync) -> Vec<f64> {
+    let mut draws = vec![0.0; 300_001];
+    law.par_fill(SEED, &mut draws);
+    draws
+}
+
+/// The functions here use only arithmetic and square roots, which every machine rounds alike.
+fn fingerprints() -> [(&'static str, u64); 7] {
+    let of = |estimate: Estimate| fingerprint([estimate.value(), estimate.std_error()]);
+    let filled = [
+        draws(Uniform::new(-1.0, 2.0).unwrap()),
+        draws(Normal::STANDARD),
+        draws(Exponential::STANDARD),
+    ];
+    let plain =
+        Integral::new(|x: &[f64]| (x[0] + x[1] * x[2]).sqrt(), [0.0..=1.0, 1.0..=2.0, 0.0..=3.0]);
+    let importance = Integral::new(|x: &[f64]| x[0].sqrt(), [0.0..=2.0])
+        .method(Importance::new(Normal::STANDARD));
+    let simulation =
+        Simulation::new(|rng: &mut Stream| rng.random::<f64>() * Normal::STANDARD.sample(rng));
+
+    let mut rng = SEED.rng();
+    let mut node = || (50_000.0 * rng.random::<f64>() * rng.random::<f64>()) as usize;
+    let graph = LinkGraph::from_edges(50_000, (0..200_000).map(|_| (node(), node()))).unwrap();
+
+    let banana = |x: &[f64]| -0.5 * x[0] * x[0] - (x[1] - x[0] * x[0]).abs() - x[2] * x[2];
+    let chains =
+        Sampler::new(banana, RandomWalk::default()).start([0.0; 3]).chains(5).run(SEED).unwrap();
+    let summary = chains.summary();
+    let diagnostics = summary.parameters().iter().flat_map(|row| [row.mcse_mean(), row.r_hat()]);
+    [
+        ("par_fill", fingerprint(filled.concat())),
+        ("plain", of(plain.evaluations(300_001).run(SEED).unwrap())),
+        ("importance", of(importance.run(SEED).unwrap())),
+        ("simulation", of(simulation.run(SEED).unwrap())),
+        ("pagerank", fingerprint(PageRank::default().run(&graph).unwrap().scores().to_vec())),
+        ("random walk", fingerprint(chains.view().iter().copied())),
+        ("summary", fingerprint(diagnostics.map(Result::unwrap))),
+    ]
+}
+
+#[cfg(feature = "rayon")]
+#[test]
+fn same_bits_on_one_two_and_seven_threads() {
+    for threads in [1, 2, 7] {
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+            assert_eq!(Blocks::threads(), threads);
+            assert_eq!(fingerprints(), PINNED, "{threads} threads");
+        });
+    }
+}
+
+#[cfg(not(feature = "rayon"))]
+#[test]
+fn same_bits_without_rayon() {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+    assert_eq!(pool.install(Blocks::threads), 1, "another crate has turned the feature on");
+    assert_eq!(fingerprints(), PINNED);
+}
+
+#[test]
+fn same_bits_at_every_simd_level() {
+    for level in SimdLevel::available() {
+        assert_eq!(level.cap(fingerprints), PINNED, "{level}");
+    }
+}

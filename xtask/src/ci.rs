@@ -1,0 +1,31 @@
+//! `cargo xtask ci`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use crate::layer::{Layer, check_stack};
+use crate::validate::{self, Depth, Output};
+use crate::workspace::{capture, cargo, succeed};
+
+pub fn run(data: Option<PathBuf>) -> Result<()> {
+    succeed(&mut cargo("fmt --all --check"))?;
+    check_stack(&serde_json::from_str(&capture(&mut cargo(
+        "metadata --format-version 1 --no-deps",
+    ))?)?)?;
+    succeed(&mut cargo("clippy --quiet --workspace --all-targets --all-features -- -D warnings"))?;
+    for package in Layer::ALL.map(Layer::package) {
+        succeed(&mut cargo(&format!("check --quiet -p {package} --no-default-features")))?;
+        succeed(&mut cargo(&format!("check --quiet -p {package} --all-features")))?;
+    }
+    succeed(
+        cargo("doc --quiet --no-deps --all-features --lib").env("RUSTDOCFLAGS", "-D warnings"),
+    )?;
+
+    succeed(&mut cargo("test --quiet"))?;
+    succeed(&mut cargo("test --quiet --tests -- --ignored"))?;
+    succeed(&mut cargo("test --quiet -p mc-rng --features serde --test api saving"))?;
+    succeed(&mut cargo("test --quiet -p mc-mcmc --no-default-features --test same_bits"))?;
+    succeed(&mut cargo("run --quiet --release --example tour"))?;
+    validate::run(&Layer::ALL, data, Depth::Short, Output::Print)
+}

@@ -1,0 +1,76 @@
+//! The stack, and the check that it is one.
+
+use std::fmt;
+use std::str::FromStr;
+
+use anyhow::{Context, Result, bail};
+use serde_json::Value;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Layer {
+    Rng,
+    Dist,
+    Integrate,
+    Chain,
+    Mcmc,
+}
+
+impl Layer {
+    pub const ALL: [Self; 5] = [Self::Rng, Self::Dist, Self::Integrate, Self::Chain, Self::Mcmc];
+
+    pub fn package(self) -> String {
+        format!("mc-{self}")
+    }
+}
+
+impl fmt::Display for Layer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+impl FromStr for Layer {
+    type Err = anyhow::Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let found = Self::ALL
+            .into_iter()
+            .find(|layer| name == layer.to_string() || name == layer.package());
+        found.with_context(|| {
+            format!("the layer must be rng, dist, integrate, chain or mcmc, got `{name}`")
+        })
+    }
+}
+
+/// Checks the output of `cargo metadata`: within the workspace, a layer may depend only on lower
+/// layers, in its tests too.
+pub fn check_stack(metadata: &Value) -> Result<()> {
+    let layer = |package: &Value| package["name"].as_str()?.parse::<Layer>().ok();
+    let packages = metadata["packages"].as_array().context("the metadata lists no packages")?;
+    for (package, own) in packages.iter().filter_map(|package| Some((package, layer(package)?))) {
+        for dependency in package["dependencies"].as_array().into_iter().flatten() {
+            if !dependency["path"].is_null() && layer(dependency).is_none_or(|other| other >= own) {
+                bail!("{} depends on {}, which is not below it", own.package(), dependency["name"]);
+            }
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_downward_dependencies_pass() {
+        let check = |name| {
+            let dependencies = serde_json::json!([{ "name": "libm" }, { "name": name, "path": "..", "kind": "dev" }]);
+            check_stack(
+                &serde_json::json!({ "packages": [{ "name": "mc-dist", "dependencies": dependencies }] }),
+            )
+        };
+        assert!(check("mc-rng").is_ok());
+        assert!(check("mc-chain").is_err());
+        assert!(check("xtask").is_err());
+    }
+}

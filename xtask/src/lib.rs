@@ -1,0 +1,11 @@
+//! The Rust in the README and the manual, which `cargo test` runs as doctests.
+
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/generators.md")]
+#[doc = include_str!("../../docs/distributions.md")]
+#[doc = include_str!("../../docs/integration.md")]
+#[doc = include_str!("../../docs/markov-chains.md")]
+#[doc = include_str!("../../docs/mcmc.md")]
+#[doc = include_str!("../../docs/reproducibility.md")]
+struct Manual;

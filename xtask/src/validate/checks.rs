@@ -1,0 +1,114 @@
+//! The record of one layer's checks.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use mc_integrate::Estimate;
+use mc_rng::{Blocks, Seed};
+
+/// The p-value below which a seeded fit fails.
+const SIGNIFICANCE: f64 = 1e-4;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Depth {
+    Short,
+    Full,
+}
+
+/// The folder of public data sets.
+pub struct Data(PathBuf);
+
+impl Data {
+    pub fn read(&self, file: &str) -> Result<String> {
+        let path = self.0.join(file);
+        std::fs::read_to_string(&path).with_context(|| format!("cannot read {}", path.display()))
+    }
+}
+
+pub struct Checks {
+    data: Option<PathBuf>,
+    depth: Depth,
+    table: String,
+    failures: usize,
+}
+
+impl Checks {
+    pub fn new(data: Option<PathBuf>, depth: Depth) -> Self {
+        let table = "| Check | Result | Verdict |\n| --- | --- | --- |\n".to_owned();
+        Self { data, depth, table, failures: 0 }
+    }
+
+    pub fn size<T>(&self, short: T, full: T) -> T {
+        if self.depth == Depth::Short { short } else { full }
+    }
+
+    /// The data sets, or a note that what needs them was skipped.
+    pub fn data(&self, what: &str) -> Option<Data> {
+        if self.data.is_none() {
+            println!("  skip  {what}: needs --data");
+        }
+        self.data.clone().map(Data)
+    }
+
+    /// Whether to run a slow check, or a note that it was skipped.
+    pub fn is_full(&self, what: &str) -> bool {
+        if self.depth == Depth::Short {
+            println!("  skip  {what}: left out by --short");
+        }
+        self.depth == Depth::Full
+    }
+
+    pub fn record(&mut self, check: &str, result: &str, holds: bool) {
+        let verdict = if holds { "ok" } else { "FAIL" };
+        println!("  {verdict:<4}  {check}: {result}");
+        self.table += &format!("| {check} | {result} | {verdict} |\n");
+        self.failures += usize::from(!holds);
+    }
+
+    pub fn within(&mut self, check: &str, error: f64, allowed: f64) {
+        self.record(check, &format!("off by {error:.1e}; {allowed:.1e} allowed"), error <= allowed);
+    }
+
+    /// The smallest of several p-values, with Bonferroni's allowance for their number.
+    pub fn fits(&mut self, check: &str, p_values: &[f64]) {
+        let (least, count) = (p_values.iter().copied().fold(1.0, f64::min), p_values.len());
+        let result = if count == 1 {
+            format!("p = {least:.4}")
+        } else {
+            format!("smallest of {count} p-values {least:.4}")
+        };
+        self.record(check, &result, count > 0 && least >= SIGNIFICANCE / count as f64);
+    }
+
+    /// How often the 95% interval holds the truth, over consecutive seeds.
+    pub fn coverage<E: std::error::Error + Send + Sync + 'static>(
+        &mut self,
+        check: &str,
+        seeds: u64,
+        exact: f64,
+        run: impl Fn(Seed) -> Result<Estimate, E> + Sync,
+    ) -> Result<()> {
+        let estimates: Vec<_> = Blocks::SINGLE
+            .map(seeds, |block| run(Seed::new(block.index())))
+            .into_iter()
+            .collect::<Result<_, _>>()?;
+        let percent = |count: usize| 100.0 * count as f64 / seeds as f64;
+        let covered = percent(
+            estimates.iter().filter(|estimate| estimate.interval(0.95).contains(&exact)).count(),
+        );
+        let warned =
+            percent(estimates.iter().filter(|estimate| !estimate.warnings().is_empty()).count());
+        let result =
+            format!("95% intervals cover {covered:.1}% of {seeds} seeds; {warned:.1}% warn");
+        self.record(check, &result, (92.5..=98.0).contains(&covered) && warned <= 2.0);
+        Ok(())
+    }
+
+    pub fn table(&self) -> &str {
+        &self.table
+    }
+
+    pub fn failures(&self) -> usize {
+        self.failures
+    }
+}
