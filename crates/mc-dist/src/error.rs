@@ -10,10 +10,18 @@ pub enum Error {
     #[error(transparent)]
     Parameter(#[from] InvalidParameter),
     /// A list that needs an entry has none.
-    #[error("{name} must not be empty")]
+    #[error("{name} must not be empty, got no entries")]
     Empty {
         /// What the list is.
         name: &'static str,
+    },
+    /// A range is empty, reversed or NaN.
+    #[error("a range must run from a lower to a higher end, got {low:?}..={high:?}")]
+    Range {
+        /// Its start.
+        low: f64,
+        /// Its end.
+        high: f64,
     },
     /// A list or an array has the wrong size.
     #[error("{name} must be {expected}, got {got}")]
@@ -24,6 +32,94 @@ pub enum Error {
         expected: usize,
         /// The size given.
         got: usize,
+    },
+    /// A function of the user's returned a value that it must not.
+    #[error("{name} must {rule}, got {value:?} at {at:?}")]
+    Function {
+        /// What the function is.
+        name: &'static str,
+        /// What it must do.
+        rule: &'static str,
+        /// Its argument.
+        at: f64,
+        /// What it returned.
+        value: f64,
+    },
+    /// A range holds no probability, or too little to tell from none.
+    #[error("found no probability that f64 can resolve in {low:?}..={high:?}")]
+    NoMass {
+        /// Its start.
+        low: f64,
+        /// Its end.
+        high: f64,
+    },
+    /// A density's integral is infinite, or lies where `f64` cannot follow it.
+    #[error("the density's integral does not settle near {near:?}; it may be infinite")]
+    NotIntegrable {
+        /// Where.
+        near: f64,
+    },
+    /// The probabilities of a discrete law do not add up to 1.
+    #[error("the probabilities must sum to 1, got {sum:?} from {terms} terms")]
+    ProbabilitySum {
+        /// Their sum.
+        sum: f64,
+        /// How many were added.
+        terms: u64,
+    },
+    /// The target of a rejection sampler rose above its envelope, or was NaN. Earlier draws are biased.
+    #[error("the envelope fails at {point:?}, where the target is {ratio:?} times as high")]
+    Envelope {
+        /// Where.
+        point: Vec<f64>,
+        /// The target over the envelope there: the constant is too small by this factor at least.
+        ratio: f64,
+    },
+    /// No constant makes the proposal an envelope.
+    #[error(
+        "the target over the proposal grows without bound near {point:?}; use a proposal with heavier tails"
+    )]
+    Unbounded {
+        /// Where.
+        point: Vec<f64>,
+    },
+    /// A rejection sampler accepts nothing, or next to nothing.
+    #[error("{trials} proposals in a row were rejected")]
+    NothingAccepted {
+        /// How many.
+        trials: u64,
+    },
+    /// A matrix is not a covariance.
+    #[error(
+        "the matrix must be {rule}, but row {row}, column {column} is off by {excess:?} in correlation"
+    )]
+    Covariance {
+        /// What it must be.
+        rule: &'static str,
+        /// The row at which that failed.
+        row: usize,
+        /// The column.
+        column: usize,
+        /// By how much.
+        excess: f64,
+    },
+    /// A law that lies in a subspace has no density.
+    #[error("the law has no density: its rank is {rank} in {dimension} dimensions")]
+    Singular {
+        /// The dimension of the subspace.
+        rank: usize,
+        /// The number of coordinates.
+        dimension: usize,
+    },
+    /// A condition contradicts the law, or an earlier condition.
+    #[error("coordinate {index} must be {expected:?} given the others, got {value:?}")]
+    ImpossibleCondition {
+        /// The coordinate.
+        index: usize,
+        /// The only value that it can have.
+        expected: f64,
+        /// The value given.
+        value: f64,
     },
 }
 

@@ -1,6 +1,10 @@
 //! The limits that many laws share.
 
+use std::ops::RangeInclusive;
+
 use mc_rng::{InvalidParameter, Rule};
+
+use crate::Error;
 
 /// Leaves room for any draw of a light-tailed law to be finite, and for a scale to be inverted.
 const HUGE: f64 = 1e300;
@@ -28,4 +32,36 @@ fn refuse(name: &'static str, value: f64, rule: Rule, least: f64) -> Result<f64,
     rule.check(name, value)?;
     Rule::AtLeast(least).check(name, value)?;
     Rule::AtMost(HUGE).check(name, value)
+}
+
+/// A shape or a number of degrees of freedom: from 1e-300 to 1e100, so that two can be multiplied.
+#[inline]
+pub(crate) fn shape(name: &'static str, value: f64) -> Result<f64, InvalidParameter> {
+    Rule::AtMost(1e100).check(name, positive(name, value)?)
+}
+
+/// The largest count, or mean of a count. Whole numbers stay exact in `f64` to nine times this.
+pub(crate) const MAX_COUNT: f64 = 1e15;
+
+/// A count of at most 1e15, as a real number.
+#[inline]
+pub(crate) fn count(name: &'static str, value: u64) -> Result<f64, InvalidParameter> {
+    Rule::AtMost(MAX_COUNT).check(name, value as f64)
+}
+
+/// The ends of a range that is not empty. They may be infinite.
+pub(crate) fn ends(range: &RangeInclusive<f64>) -> Result<(f64, f64), Error> {
+    let (low, high) = (*range.start(), *range.end());
+    if low < high { Ok((low, high)) } else { Err(Error::Range { low, high }) }
+}
+
+/// Probabilities in the ratio of the weights.
+pub(crate) fn normalise(weights: &[f64]) -> Result<Vec<f64>, Error> {
+    Rule::NonNegative.check_each("weights", weights)?;
+    let largest =
+        weights.iter().copied().reduce(f64::max).ok_or(Error::Empty { name: "weights" })?;
+    Rule::Positive.check("the largest of the weights", largest)?;
+    let unit = if (1e-100..1e100).contains(&largest) { 1.0 } else { largest };
+    let total: f64 = weights.iter().map(|weight| weight / unit).sum();
+    Ok(weights.iter().map(|weight| weight / unit / total).collect())
 }

@@ -11,13 +11,11 @@ use mc_rng::SimdLevel;
 use mc_rng::fearless_simd::{dispatch, f64x8, prelude::*, u64x8};
 use rand::Rng;
 
-use crate::bulk::{Accepted, LANES, for_each_block, one_to_two, uniform};
+use crate::bulk::{Accepted, LANES, MAX_TRIALS, for_each_block, one_to_two, uniform};
 use crate::inversion::AliasTable;
 
 /// A table of this many widths takes half of a small first-level cache.
 const LAYERS: usize = 2048;
-/// A trial succeeds about half the time, so only a broken generator uses these up.
-const MAX_TRIALS: usize = 200;
 
 pub(crate) static NORMAL: LazyLock<Ziggurat> = LazyLock::new(|| Ziggurat::new(Shape::Normal));
 pub(crate) static EXPONENTIAL: LazyLock<Ziggurat> =

@@ -4,12 +4,14 @@
 //! Nothing is fused or reordered, so every level gives the bits of the scalar code.
 
 mod accepted;
+mod derived;
 mod words;
 
 use mc_rng::SimdLevel;
 use mc_rng::fearless_simd::dispatch;
 
 pub(crate) use accepted::{Accepted, LANES};
+pub(crate) use derived::{Derived, fill_mapped, fill_zipped, saturate};
 pub(crate) use words::{BLOCK, fill_from_words, for_each_block, one_to_two, open_unit, uniform};
 
 /// Runs `kernel` with the best instructions. Mark the closure, and all that it calls,
@@ -34,3 +36,7 @@ pub(crate) fn map_in_place(values: &mut [f64], function: impl Fn(f64) -> f64) {
         },
     );
 }
+
+/// A bound on the trials of a rejection loop that succeeds about half the time or more. Only a broken
+/// generator uses them up, and the loop then returns some point of the support.
+pub(crate) const MAX_TRIALS: usize = 200;

@@ -1,12 +1,74 @@
 //! The named laws with a density on the real line.
 
+mod beta;
+mod cauchy;
+mod chi_square;
 mod exponential;
+mod gamma;
+mod laplace;
+mod log_normal;
+mod pareto;
+mod rayleigh;
+mod semicircle;
+mod student_t;
+mod triangular;
 mod uniform;
+mod weibull;
 
+pub use beta::Beta;
+pub use cauchy::Cauchy;
+pub use chi_square::ChiSquare;
 pub use exponential::Exponential;
+pub use gamma::Gamma;
+pub(crate) use gamma::StandardGamma;
+pub use laplace::Laplace;
+pub use log_normal::LogNormal;
+pub use pareto::Pareto;
+pub use rayleigh::Rayleigh;
+pub use semicircle::Semicircle;
+pub use student_t::StudentT;
+pub use triangular::Triangular;
 pub use uniform::Uniform;
+pub use weibull::Weibull;
+
+use crate::Tails;
 
 /// The log density at a point that is not in the support.
 pub(crate) fn outside(x: f64) -> f64 {
     if x.is_nan() { x } else { f64::NEG_INFINITY }
+}
+
+/// The log density at an end of the support, near which it is `constant * distance^(shape - 1)`.
+fn at_edge(shape: f64, ln_constant: f64) -> f64 {
+    if shape == 1.0 { ln_constant } else { f64::INFINITY.copysign(1.0 - shape) }
+}
+
+/// The tails at `z` of a law that is symmetric about 0, from those at `|z|`.
+fn symmetric(z: f64, right: Tails) -> Tails {
+    if z < 0.0 { right.reflect() } else { right }
+}
+
+/// The sign of a symmetric law's quantile, and the target of its distance from the centre.
+fn fold(target: Tails) -> (f64, Tails) {
+    if target.lower() < 0.5 { (-1.0, target.reflect()) } else { (1.0, target) }
+}
+
+/// The tails from the logarithm of the cumulative hazard, `-ln P(X > x)`.
+fn from_ln_hazard(ln_hazard: f64) -> Tails {
+    if ln_hazard < -40.0 {
+        Tails::from_ln_lower(ln_hazard)
+    } else {
+        Tails::from_ln_upper(-libm::exp(ln_hazard))
+    }
+}
+
+fn ln_hazard(tails: Tails) -> f64 {
+    if tails.lower() < 1e-18 { tails.ln_lower() } else { libm::log(-tails.ln_upper()) }
+}
+
+/// `scale * exp(power)`, where the exponential alone may be out of range.
+#[inline(always)]
+fn scaled_exp(scale: f64, power: f64) -> f64 {
+    let root = crate::vector::exp_lane(0.5 * power);
+    scale * root * root
 }

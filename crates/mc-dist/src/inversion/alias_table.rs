@@ -1,5 +1,9 @@
 //! Walker's alias method, in whole numbers.
 
+use rand::Rng;
+
+use crate::bulk::for_each_block;
+
 /// Turns one word into an index, each with a probability that is a multiple of 2^-64.
 ///
 /// The low bits of the word choose a column. The high bits choose between the column's own index
@@ -27,6 +31,12 @@ impl AliasTable {
             }
         }
         Self { columns }
+    }
+
+    pub(crate) fn fill<T>(&self, rng: &mut dyn Rng, draws: &mut [T], value: impl Fn(usize) -> T) {
+        for_each_block(rng, draws, |_, words, draws| {
+            draws.iter_mut().zip(words).for_each(|(draw, &word)| *draw = value(self.index(word)));
+        });
     }
 
     #[inline(always)]

@@ -13,6 +13,34 @@ pub(crate) fn first_where(range: RangeInclusive<f64>, mut holds: impl FnMut(f64)
     unrank(high)
 }
 
+/// The float with as many others between it and `low` as between it and `high`.
+pub(crate) fn halfway(low: f64, high: f64) -> f64 {
+    unrank(rank(low).midpoint(rank(high)))
+}
+
+/// As [`first_where`], on whole numbers, searching outward from a guess.
+pub(crate) fn first_integer_where(
+    range: RangeInclusive<f64>,
+    guess: f64,
+    holds: impl Fn(f64) -> bool,
+) -> f64 {
+    /// Beyond this, neighbouring whole numbers are the same float.
+    const LAST: f64 = (1_u64 << 53) as f64;
+    let (mut low, mut high) = (*range.start(), range.end().min(LAST));
+    let (mut trial, mut stride) = (guess.round().max(low), 1.0);
+    while low < high {
+        let k = trial.min(high - 1.0);
+        // Stride on while that stays in the bracket, then halve it.
+        (low, high, trial) =
+            if holds(k) { (low, k, k - stride) } else { (k + 1.0, high, k + stride) };
+        stride *= 2.0;
+        if !(low..high).contains(&trial) {
+            (trial, stride) = (low + (0.5 * (high - low)).floor(), f64::INFINITY);
+        }
+    }
+    high
+}
+
 /// The place of `x` among the floats, with both zeros at 0.
 fn rank(x: f64) -> i64 {
     let magnitude = x.abs().to_bits() as i64;

@@ -2,7 +2,22 @@
 
 mod alias_table;
 mod bisection;
+mod closures;
+mod guide;
+mod inverse;
+mod lobatto;
 pub(crate) mod moments;
+mod newton;
+mod numeric;
+mod recurrence;
+mod tables;
 
 pub(crate) use alias_table::AliasTable;
-pub(crate) use bisection::first_where;
+pub(crate) use bisection::{first_integer_where, first_where};
+pub use closures::{FromCdf, FromQuantile};
+pub use inverse::Inverse;
+pub(crate) use inverse::{landmarks, sample_by_inversion};
+pub(crate) use newton::solve_positive;
+pub use numeric::NumericInverse;
+pub use recurrence::Recurrence;
+pub use tables::{Alias, GuideTable};

@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use super::lobatto::lobatto;
+use crate::special::ln_between;
 use crate::{Tails, Univariate};
 
 const TOLERANCE: f64 = 1e-10;
@@ -22,6 +24,9 @@ pub(crate) fn variance(law: &(impl Univariate + ?Sized)) -> Option<f64> {
 /// Adaptive Lobatto quadrature. Its nodes include the ends of a panel, so it cannot overlook a jump
 /// of the quantile function.
 fn expectation(law: &(impl Univariate + ?Sized), function: impl Fn(f64) -> f64) -> Option<f64> {
+    if let Some(sum) = sum_over_integers(law, &function) {
+        return Some(sum);
+    }
     let integrand = |t: f64| {
         let tail = 1.0 / (1.0 + libm::exp(PI * libm::sinh(t.abs())));
         let target = if t < 0.0 { Tails::from_lower(tail) } else { Tails::from_upper(tail) };
@@ -47,6 +52,28 @@ fn expectation(law: &(impl Univariate + ?Sized), function: impl Fn(f64) -> f64) 
     None
 }
 
+/// For a law on whole numbers, whose many jumps would exhaust the quadrature.
+fn sum_over_integers(
+    law: &(impl Univariate + ?Sized),
+    function: impl Fn(f64) -> f64,
+) -> Option<f64> {
+    const NEGLIGIBLE: f64 = 1e-40;
+    let (first, last) = (law.quantile(NEGLIGIBLE), law.upper_quantile(NEGLIGIBLE));
+    if !(first.fract() == 0.0 && last.fract() == 0.0 && last - first < 1e6 && first.abs() < 1e15) {
+        return None;
+    }
+    let (mut sum, mut below) = (0.0, law.tails(first - 1.0));
+    for k in (0..=(last - first) as u32).map(|i| first + f64::from(i)) {
+        if law.tails(k.next_down()) != below {
+            return None;
+        }
+        let here = law.tails(k);
+        sum += function(k) * libm::exp(ln_between(below, here));
+        below = here;
+    }
+    Some(sum)
+}
+
 struct Panel {
     low: f64,
     high: f64,
@@ -55,14 +82,8 @@ struct Panel {
 }
 
 impl Panel {
-    /// The four-point Lobatto rule, and its seven-point Kronrod extension.
     fn new(integrand: &impl Fn(f64) -> f64, low: f64, high: f64) -> Self {
-        let (middle, half) = (low.midpoint(high), 0.5 * (high - low));
-        let pair = |node: f64| integrand(middle - half * node) + integrand(middle + half * node);
-        let (ends, outer, inner) = (pair(1.0), pair((2.0_f64 / 3.0).sqrt()), pair(0.2_f64.sqrt()));
-        let value = half
-            * (77.0 * ends + 432.0 * outer + 625.0 * inner + 672.0 * integrand(middle))
-            / 1470.0;
-        Self { low, high, value, error: (value - half * (ends + 5.0 * inner) / 6.0).abs() }
+        let (value, error) = lobatto(integrand, low, high);
+        Self { low, high, value, error }
     }
 }

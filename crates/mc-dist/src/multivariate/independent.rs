@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use rand::Rng;
 
-use super::law_of_arrays;
 use crate::Error;
 use crate::bulk::BLOCK;
 use crate::prelude::*;
@@ -112,8 +111,6 @@ impl Density<[f64]> for Independent {
         sum
     }
 }
-
-law_of_arrays!(Independent);
 
 impl fmt::Debug for Independent {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -1,12 +1,29 @@
 //! Laws of points.
 
+pub(crate) mod cholesky;
+mod dirichlet;
 mod independent;
+mod multinomial;
+mod normal;
+mod round;
+mod student_t;
+mod successive;
+mod uniform_box;
 
+use mc_rng::Rule;
 use ndarray::Array1;
 use rand::Rng;
 
-use crate::Multivariate;
+use crate::error::same_size;
+use crate::{Density, Error, Multivariate};
+pub use dirichlet::Dirichlet;
 pub use independent::Independent;
+pub use multinomial::Multinomial;
+pub use normal::MultivariateNormal;
+pub use round::{UniformBall, UniformSphere};
+pub use student_t::MultivariateT;
+pub use successive::Successive;
+pub use uniform_box::UniformBox;
 
 /// One point of a law, as an array.
 fn point<R: Rng + ?Sized>(law: &impl Multivariate, rng: &mut R) -> Array1<f64> {
@@ -15,16 +32,55 @@ fn point<R: Rng + ?Sized>(law: &impl Multivariate, rng: &mut R) -> Array1<f64> {
     coordinates.into()
 }
 
-/// Gives a law of points the traits that speak of arrays.
+/// The part of a slice that whole points fill.
+fn whole_points(coordinates: &mut [f64], dimension: usize) -> &mut [f64] {
+    let length = coordinates.len() / dimension * dimension;
+    &mut coordinates[..length]
+}
+
+/// The log density, with an error for what the trait takes as outside the support.
+fn checked_ln_pdf(law: &(impl Multivariate + Density<[f64]>), point: &[f64]) -> Result<f64, Error> {
+    same_size("the number of coordinates", law.dimension(), point.len())?;
+    Rule::Number.check_each("point", point)?;
+    Ok(law.ln_density(point))
+}
+
+/// Gives laws of points the traits that speak of arrays.
 macro_rules! law_of_arrays {
-    ($law:ty $(, $($bounds:tt)*)?) => {
-        impl$($($bounds)*)? rand::distr::Distribution<ndarray::Array1<f64>> for $law {
-            fn sample<R: rand::Rng + ?Sized>(&self, rng: &mut R) -> ndarray::Array1<f64> {
-                crate::multivariate::point(self, rng)
+    ($($law:ty),*) => {$(
+        impl rand::distr::Distribution<Array1<f64>> for $law {
+            fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Array1<f64> {
+                point(self, rng)
             }
         }
 
-        impl$($($bounds)*)? crate::Bulk<ndarray::Array1<f64>> for $law {}
-    };
+        impl crate::Bulk<Array1<f64>> for $law {}
+    )*};
 }
-use law_of_arrays;
+
+law_of_arrays!(
+    Dirichlet,
+    Independent,
+    MultivariateNormal,
+    MultivariateT,
+    UniformBall,
+    UniformBox,
+    UniformSphere
+);
+
+macro_rules! has_ln_pdf {
+    ($($law:ty),*) => {$(
+        impl $law {
+            /// The logarithm of the density: `-inf` outside the support.
+            ///
+            /// # Errors
+            ///
+            /// If the point has another dimension, or holds a NaN.
+            pub fn ln_pdf(&self, point: &[f64]) -> Result<f64, Error> {
+                checked_ln_pdf(self, point)
+            }
+        }
+    )*};
+}
+
+has_ln_pdf!(Dirichlet, Independent, UniformBall, UniformBox);

@@ -1,5 +1,6 @@
 //! The normal distribution.
 
+mod methods;
 mod quantile;
 
 use mc_rng::special::normal_tails;
@@ -9,6 +10,7 @@ use crate::parameter::{positive, real};
 use crate::prelude::*;
 use crate::ziggurat::NORMAL;
 use crate::{Error, Tails};
+pub use methods::{NormalMethod, NormalSampler};
 pub(crate) use quantile::standard_quantile;
 
 /// `ln(2 pi) / 2`.

@@ -58,3 +58,28 @@ macro_rules! mass_is_a_density {
 }
 
 mass_is_a_density!(u64, i64, usize);
+
+/// A closure as a [`Density`], which need not be normalised. A negative value counts as NaN.
+///
+/// ```
+/// # use mc_dist::{Pdf, prelude::*};
+/// assert_eq!(Pdf(|&x: &f64| x * x).ln_density(&1.0), 0.0);
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Pdf<F>(pub F);
+
+impl<T: ?Sized, F: Fn(&T) -> f64> Density<T> for Pdf<F> {
+    fn ln_density(&self, value: &T) -> f64 {
+        libm::log(self.0(value))
+    }
+}
+
+/// A closure that returns the logarithm of a density, as a [`Density`]. It need not be normalised.
+#[derive(Clone, Copy, Debug)]
+pub struct LnPdf<F>(pub F);
+
+impl<T: ?Sized, F: Fn(&T) -> f64> Density<T> for LnPdf<F> {
+    fn ln_density(&self, value: &T) -> f64 {
+        self.0(value)
+    }
+}

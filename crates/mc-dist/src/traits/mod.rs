@@ -3,9 +3,37 @@
 mod bulk;
 mod density;
 mod multivariate;
+mod scalar;
 mod univariate;
 
 pub use bulk::Bulk;
-pub use density::{Continuous, Density, Discrete};
+pub use density::{Continuous, Density, Discrete, LnPdf, Pdf};
 pub use multivariate::Multivariate;
+pub use scalar::Scalar;
 pub use univariate::Univariate;
+
+/// The methods of [`Univariate`] for a type that only wraps another law.
+macro_rules! forward_univariate {
+    ($field:tt) => {
+        fn tails(&self, x: f64) -> crate::Tails {
+            self.$field.tails(x)
+        }
+
+        fn support(&self) -> std::ops::RangeInclusive<f64> {
+            self.$field.support()
+        }
+
+        fn solve_tails(&self, target: crate::Tails) -> f64 {
+            self.$field.solve_tails(target)
+        }
+
+        fn mean(&self) -> Option<f64> {
+            self.$field.mean()
+        }
+
+        fn variance(&self) -> Option<f64> {
+            self.$field.variance()
+        }
+    };
+}
+pub(crate) use forward_univariate;

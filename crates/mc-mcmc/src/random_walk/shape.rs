@@ -36,7 +36,10 @@ impl Shape {
             }
             Factor::Lower(lower) => lower.clone(),
         } * self.length;
-        &factor * factor.transpose()
+        // A matrix product may get a kernel chosen by CPU, if another crate turns that on.
+        let mut covariance = DMatrix::zeros(factor.nrows(), factor.nrows());
+        factor.column_iter().for_each(|column| covariance.ger(1.0, &column, &column, 1.0));
+        covariance
     }
 
     /// About the size of a step in this parameter.

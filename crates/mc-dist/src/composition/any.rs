@@ -1,0 +1,85 @@
+//! Laws whose type is hidden, so that different ones fit in one list.
+
+use std::fmt;
+use std::sync::Arc;
+
+use rand::Rng;
+
+use crate::prelude::*;
+use crate::traits::forward_univariate;
+
+trait Law: Univariate + Send + Sync {
+    fn draw(&self, rng: &mut dyn Rng) -> f64;
+    fn draw_all(&self, rng: &mut dyn Rng, draws: &mut [f64]);
+}
+
+impl<D: Univariate + Bulk<f64> + Send + Sync> Law for D {
+    fn draw(&self, rng: &mut dyn Rng) -> f64 {
+        self.sample(rng)
+    }
+
+    fn draw_all(&self, rng: &mut dyn Rng, draws: &mut [f64]) {
+        self.fill(rng, draws);
+    }
+}
+
+trait LawWithDensity: Law + Continuous {}
+
+impl<D: Law + Continuous> LawWithDensity for D {}
+
+/// Any law with real draws, for a [`Mixture`](crate::Mixture) or an [`Extreme`](crate::Extreme) of
+/// different kinds. To give a discrete law real draws, wrap it in [`Inverse`](crate::Inverse).
+#[derive(Clone)]
+pub struct AnyLaw(Arc<dyn Law>);
+
+impl AnyLaw {
+    /// Hides the law's type.
+    pub fn new(law: impl Univariate + Bulk<f64> + Send + Sync + 'static) -> Self {
+        Self(Arc::new(law))
+    }
+}
+
+/// As [`AnyLaw`], for a law with a density.
+#[derive(Clone)]
+pub struct AnyContinuous(Arc<dyn LawWithDensity>);
+
+impl AnyContinuous {
+    /// Hides the law's type.
+    pub fn new(law: impl Univariate + Continuous + Bulk<f64> + Send + Sync + 'static) -> Self {
+        Self(Arc::new(law))
+    }
+}
+
+impl Continuous for AnyContinuous {
+    fn ln_pdf(&self, x: f64) -> f64 {
+        self.0.ln_pdf(x)
+    }
+}
+
+macro_rules! forward_law {
+    ($($any:ident),*) => {$(
+        impl Distribution<f64> for $any {
+            fn sample<R: Rng + ?Sized>(&self, mut rng: &mut R) -> f64 {
+                self.0.draw(&mut rng)
+            }
+        }
+
+        impl Bulk<f64> for $any {
+            fn fill<R: Rng + ?Sized>(&self, mut rng: &mut R, draws: &mut [f64]) {
+                self.0.draw_all(&mut rng, draws);
+            }
+        }
+
+        impl Univariate for $any {
+            forward_univariate!(0);
+        }
+
+        impl fmt::Debug for $any {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_struct(stringify!($any)).field("support", &self.support()).finish_non_exhaustive()
+            }
+        }
+    )*};
+}
+
+forward_law!(AnyLaw, AnyContinuous);

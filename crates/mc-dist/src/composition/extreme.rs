@@ -1,0 +1,96 @@
+//! Minima and maxima of different laws.
+
+use std::ops::RangeInclusive;
+
+use rand::Rng;
+
+use crate::prelude::*;
+use crate::special::ln_sum;
+use crate::{Error, Scalar, Tails};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum End {
+    Minimum,
+    Maximum,
+}
+
+/// The law of the smallest or the largest of independent draws, one from each of several laws. For
+/// many draws of one law, use [`OrderStatistic`](crate::OrderStatistic).
+///
+/// ```
+/// # use mc_dist::{Exponential, Extreme, prelude::*};
+/// let first = Extreme::minimum([Exponential::with_rate(1.0)?, Exponential::with_rate(2.0)?])?;
+/// assert_eq!(first.ln_sf(5.0), -15.0);
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Extreme<D> {
+    laws: Vec<D>,
+    end: End,
+}
+
+impl<D> Extreme<D> {
+    /// # Errors
+    ///
+    /// If there are no laws.
+    pub fn minimum(laws: impl IntoIterator<Item = D>) -> Result<Self, Error> {
+        Self::new(laws.into_iter().collect(), End::Minimum)
+    }
+
+    /// # Errors
+    ///
+    /// If there are no laws.
+    pub fn maximum(laws: impl IntoIterator<Item = D>) -> Result<Self, Error> {
+        Self::new(laws.into_iter().collect(), End::Maximum)
+    }
+
+    fn new(laws: Vec<D>, end: End) -> Result<Self, Error> {
+        if laws.is_empty() { Err(Error::Empty { name: "laws" }) } else { Ok(Self { laws, end }) }
+    }
+
+    fn pick(&self, mut value: impl FnMut(&D) -> f64) -> f64 {
+        let pick = if self.end == End::Minimum { f64::min } else { f64::max };
+        self.laws.iter().fold(f64::NAN, |so_far, law| pick(so_far, value(law)))
+    }
+
+    /// With the tail that multiplies as the lower one.
+    fn orient(&self, tails: Tails) -> Tails {
+        if self.end == End::Maximum { tails } else { tails.reflect() }
+    }
+}
+
+impl<T: Scalar, D: Distribution<T>> Distribution<T> for Extreme<D> {
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> T {
+        T::from_real(self.pick(|law| law.sample(rng).to_real()))
+    }
+}
+
+impl<T: Scalar, D: Distribution<T>> Bulk<T> for Extreme<D> {}
+
+impl<D: Univariate + Continuous> Continuous for Extreme<D> {
+    fn ln_pdf(&self, x: f64) -> f64 {
+        let ln_tails: Vec<f64> =
+            self.laws.iter().map(|law| self.orient(law.tails(x)).ln_lower()).collect();
+        ln_sum(self.laws.iter().enumerate().map(|(i, law)| {
+            match ln_tails[..i].iter().chain(&ln_tails[i + 1..]).sum() {
+                f64::NEG_INFINITY => f64::NEG_INFINITY,
+                others => law.ln_pdf(x) + others,
+            }
+        }))
+    }
+}
+
+impl<D: Univariate> Univariate for Extreme<D> {
+    fn tails(&self, x: f64) -> Tails {
+        let each = || self.laws.iter().map(|law| self.orient(law.tails(x)));
+        self.orient(match each().map(Tails::ln_lower).sum() {
+            // So far out, the chances that each law gets there simply add.
+            -1e-290..=0.0 => Tails::from_ln_upper(ln_sum(each().map(Tails::ln_upper))),
+            ln_all => Tails::from_ln_lower(ln_all),
+        })
+    }
+
+    fn support(&self) -> RangeInclusive<f64> {
+        self.pick(|law| *law.support().start())..=self.pick(|law| *law.support().end())
+    }
+}

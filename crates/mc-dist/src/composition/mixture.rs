@@ -1,0 +1,133 @@
+//! Mixtures.
+
+use std::ops::RangeInclusive;
+
+use rand::Rng;
+
+use crate::parameter::normalise;
+use crate::prelude::*;
+use crate::special::{ln_sum, smaller_tail};
+use crate::{Categorical, Error, Tails};
+
+/// The law that picks one of several at random, and draws from that.
+///
+/// For parts of different types, use [`AnyLaw`](crate::AnyLaw) or [`AnyContinuous`](crate::AnyContinuous).
+///
+/// ```
+/// # use mc_dist::{AnyLaw, Atom, Mixture, Normal, prelude::*};
+/// let law = Mixture::new([(0.5, AnyLaw::new(Atom::new(1.0)?)), (0.5, AnyLaw::new(Normal::STANDARD))])?;
+/// assert_eq!((law.mean(), law.variance(), law.quantile(0.7)), (Some(0.5), Some(0.75), 1.0));
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mixture<D> {
+    choice: Categorical,
+    /// Those of positive weight.
+    parts: Vec<D>,
+}
+
+impl<D> Mixture<D> {
+    /// From pairs of a weight and a law. The weights need not sum to 1.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Categorical::new`].
+    pub fn new(parts: impl IntoIterator<Item = (f64, D)>) -> Result<Self, Error> {
+        let (weights, parts): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
+        let (weights, parts): (Vec<_>, Vec<_>) =
+            normalise(&weights)?.into_iter().zip(parts).filter(|part| part.0 > 0.0).unzip();
+        Ok(Self { choice: Categorical::new(&weights)?, parts })
+    }
+
+    fn weighted(&self) -> impl Iterator<Item = (f64, &D)> {
+        self.choice.probabilities().iter().copied().zip(&self.parts)
+    }
+
+    /// The logarithm of the mean over the parts, from each one's logarithm.
+    fn ln_mean(&self, logarithm: impl Fn(&D) -> f64) -> f64 {
+        ln_sum(self.weighted().map(|(weight, part)| libm::log(weight) + logarithm(part)))
+    }
+}
+
+impl<T, D: Distribution<T>> Distribution<T> for Mixture<D> {
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> T {
+        self.parts[self.choice.sample(rng)].sample(rng)
+    }
+}
+
+impl<T: Clone, D: Bulk<T>> Bulk<T> for Mixture<D> {
+    fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [T]) {
+        for draws in draws.chunks_mut(1 << 13) {
+            let mut choices = vec![0; draws.len()];
+            self.choice.fill(rng, &mut choices);
+            let mut ends = vec![0; self.parts.len()];
+            choices.iter().for_each(|&choice| ends[choice] += 1);
+            // Each part fills its share in bulk, and the shares are then dealt out.
+            let (mut shares, mut start) = (draws.to_vec(), 0);
+            for (part, end) in self.parts.iter().zip(&mut ends) {
+                *end += start;
+                part.fill(rng, &mut shares[start..*end]);
+                start = *end;
+            }
+            for (draw, choice) in draws.iter_mut().zip(choices) {
+                ends[choice] -= 1;
+                std::mem::swap(draw, &mut shares[ends[choice]]);
+            }
+        }
+    }
+}
+
+impl<D: Continuous> Continuous for Mixture<D> {
+    fn ln_pdf(&self, x: f64) -> f64 {
+        self.ln_mean(|part| part.ln_pdf(x))
+    }
+}
+
+impl<D: Discrete<Value: Copy>> Discrete for Mixture<D> {
+    type Value = D::Value;
+
+    fn ln_pmf(&self, k: D::Value) -> f64 {
+        self.ln_mean(|part| part.ln_pmf(k))
+    }
+}
+
+impl<D: Univariate> Univariate for Mixture<D> {
+    fn tails(&self, x: f64) -> Tails {
+        let (lower, upper) = self.weighted().fold((0.0, 0.0), |(lower, upper), (weight, part)| {
+            let tails = part.tails(x);
+            (lower + weight * tails.lower(), upper + weight * tails.upper())
+        });
+        match f64::min(lower, upper) {
+            tail if tail < 1e-290 => smaller_tail(
+                self.ln_mean(|part| part.ln_cdf(x)),
+                self.ln_mean(|part| part.ln_sf(x)),
+            ),
+            _ if lower <= upper => Tails::from_lower(lower),
+            _ => Tails::from_upper(upper),
+        }
+    }
+
+    fn support(&self) -> RangeInclusive<f64> {
+        let ends = self.parts.iter().map(|part| part.support().into_inner());
+        let (low, high) = ends.fold((f64::INFINITY, f64::NEG_INFINITY), |all, own| {
+            (all.0.min(own.0), all.1.max(own.1))
+        });
+        low..=high
+    }
+
+    fn mean(&self) -> Option<f64> {
+        self.weighted()
+            .map(|(weight, part)| Some(weight * part.mean()?))
+            .sum::<Option<f64>>()
+            .filter(|mean| !mean.is_nan())
+    }
+
+    fn variance(&self) -> Option<f64> {
+        let mean = self.mean().filter(|mean| mean.is_finite())?;
+        let term = |(weight, part): (f64, &D)| {
+            let offset = part.mean()? - mean;
+            Some(weight * (part.variance()? + offset * offset))
+        };
+        self.weighted().map(term).sum()
+    }
+}

@@ -1,0 +1,103 @@
+//! Order statistics.
+
+use std::ops::RangeInclusive;
+
+use mc_rng::Rule;
+use rand::Rng;
+
+use crate::bulk::saturate;
+use crate::continuous::StandardGamma;
+use crate::parameter::count;
+use crate::prelude::*;
+use crate::special::{incomplete_beta, ln_beta_kernel};
+use crate::{Beta, Error, Scalar, Tails};
+
+/// The law of the value at a given rank among independent draws from one law.
+///
+/// A draw is one quantile of a beta variable, so it costs the same for ten draws as for a trillion.
+///
+/// ```
+/// # use mc_dist::{Exponential, OrderStatistic, prelude::*};
+/// let longer = OrderStatistic::maximum(Exponential::STANDARD, 2)?;
+/// assert!((longer.mean().unwrap() - 1.5).abs() < 1e-9);
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct OrderStatistic<D> {
+    law: D,
+    /// The rank from the bottom and from the top.
+    ranks: [f64; 2],
+    uniform_rank: Beta,
+}
+
+impl<D: Univariate> OrderStatistic<D> {
+    /// The `rank`th smallest of `draws`, counting from 1.
+    ///
+    /// # Errors
+    ///
+    /// Unless `1 <= rank <= draws <= 1e15`.
+    pub fn new(law: D, rank: u64, draws: u64) -> Result<Self, Error> {
+        let draws = Rule::AtLeast(1.0).check("draws", count("draws", draws)?)?;
+        let rank =
+            Rule::AtMost(draws).check("rank", Rule::AtLeast(1.0).check("rank", rank as f64)?)?;
+        let ranks = [rank, draws - rank + 1.0];
+        Ok(Self { law, ranks, uniform_rank: Beta::new(ranks[0], ranks[1])? })
+    }
+
+    /// The smallest of `draws`.
+    ///
+    /// # Errors
+    ///
+    /// Unless `draws` is from 1 to 1e15.
+    pub fn minimum(law: D, draws: u64) -> Result<Self, Error> {
+        Self::new(law, 1, draws)
+    }
+
+    /// The largest of `draws`.
+    ///
+    /// # Errors
+    ///
+    /// Unless `draws` is from 1 to 1e15.
+    pub fn maximum(law: D, draws: u64) -> Result<Self, Error> {
+        Self::new(law, draws, draws)
+    }
+}
+
+impl<T: Scalar, D: Univariate + Distribution<T>> Distribution<T> for OrderStatistic<D> {
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> T {
+        let [below, above] = self.ranks.map(|rank| StandardGamma::at_least_one(rank).sample(rng));
+        let smaller = Tails::from_lower(below.min(above) / (below + above));
+        T::from_real(saturate(self.law.quantile_at(if below < above {
+            smaller
+        } else {
+            smaller.reflect()
+        })))
+    }
+}
+
+impl<T: Scalar, D: Univariate + Distribution<T>> Bulk<T> for OrderStatistic<D> {}
+
+impl<D: Univariate + Continuous> Continuous for OrderStatistic<D> {
+    fn ln_pdf(&self, x: f64) -> f64 {
+        let tails = self.law.tails(x);
+        let ln_factor = match tails.ln_lower() + tails.ln_upper() {
+            f64::NEG_INFINITY => self.uniform_rank.ln_pdf(tails.lower()),
+            ln_both => ln_beta_kernel(self.ranks[0], self.ranks[1], tails) - ln_both,
+        };
+        if ln_factor == f64::NEG_INFINITY { ln_factor } else { ln_factor + self.law.ln_pdf(x) }
+    }
+}
+
+impl<D: Univariate> Univariate for OrderStatistic<D> {
+    fn tails(&self, x: f64) -> Tails {
+        incomplete_beta(self.ranks[0], self.ranks[1], self.law.tails(x))
+    }
+
+    fn support(&self) -> RangeInclusive<f64> {
+        self.law.support()
+    }
+
+    fn solve_tails(&self, target: Tails) -> f64 {
+        self.law.quantile_at(self.uniform_rank.solve(target))
+    }
+}

@@ -1,0 +1,149 @@
+//! Truncation.
+
+use std::ops::RangeInclusive;
+
+use rand::Rng;
+
+use crate::bulk::MAX_TRIALS;
+use crate::continuous::outside;
+use crate::inversion::sample_by_inversion;
+use crate::parameter::ends;
+use crate::prelude::*;
+use crate::special::{ln_add, ln_between, smaller_tail};
+use crate::{Error, Scalar, Tails};
+
+/// Down to this share of the law, drawing until a value falls in the range beats inversion.
+const REJECT_FROM: f64 = 0.1;
+/// The range's share of the tail that it lies in. Below this, the difference of two tails has too few digits.
+const MIN_SHARE: f64 = 1e-10;
+
+/// A law restricted to a closed range: continuous or discrete, and however far in a tail.
+///
+/// It is sampled by rejection if the range holds a tenth of the law, and otherwise by inversion with the
+/// probabilities held as logarithms.
+///
+/// ```
+/// # use mc_dist::{Normal, Poisson, Truncated, prelude::*};
+/// let tail = Truncated::new(Normal::STANDARD, 38.0..=f64::INFINITY)?;
+/// assert!((tail.mean().unwrap() - 38.026_279_466_6).abs() < 1e-9);
+///
+/// let positive = Truncated::new(Poisson::new(0.01)?, 1.0..=f64::INFINITY)?;
+/// assert!(positive.sample(&mut Seed::new(1).rng()) >= 1_u64);
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Truncated<D> {
+    law: D,
+    low: f64,
+    high: f64,
+    /// The law's tails just below the range, and at its end.
+    before: Tails,
+    after: Tails,
+    ln_mass: f64,
+}
+
+impl<D: Univariate> Truncated<D> {
+    /// # Errors
+    ///
+    /// If the range is empty, or holds no probability. That includes a range so narrow that it holds under
+    /// 1e-10 of the tail that it lies in.
+    pub fn new(law: D, range: RangeInclusive<f64>) -> Result<Self, Error> {
+        let (low, high) = ends(&range)?;
+        let (before, after) = (law.tails(low.next_down()), law.tails(high));
+        let ln_mass = ln_between(before, after);
+        let ln_tail = after.ln_lower().min(before.ln_upper());
+        if !ln_mass.is_finite() || ln_mass - ln_tail < libm::log(MIN_SHARE) {
+            return Err(Error::NoMass { low, high });
+        }
+        let (low, high) = (low.max(*law.support().start()), high.min(*law.support().end()));
+        Ok(Self { law, low, high, before, after, ln_mass })
+    }
+
+    /// The logarithm of the probability that the whole law gives to the range.
+    pub fn ln_mass(&self) -> f64 {
+        self.ln_mass
+    }
+
+    fn rejects(&self) -> bool {
+        self.ln_mass > libm::log(REJECT_FROM)
+    }
+
+    fn holds(&self, draw: impl Scalar) -> bool {
+        (self.low..=self.high).contains(&draw.to_real())
+    }
+
+    /// A discrete law's draw is rounded into the range too.
+    fn invert<T: Scalar, R: Rng + ?Sized>(&self, rng: &mut R) -> T {
+        let x = sample_by_inversion(self, rng);
+        let mut candidates = [x, x.ceil(), x.floor()].into_iter().map(T::from_real);
+        candidates.find(|&draw| self.holds(draw)).unwrap_or(T::from_real(x))
+    }
+}
+
+impl<T: Scalar, D: Univariate + Distribution<T>> Distribution<T> for Truncated<D> {
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> T {
+        let trials = if self.rejects() { MAX_TRIALS } else { 0 };
+        let kept = (0..trials).map(|_| self.law.sample(rng)).find(|&draw| self.holds(draw));
+        kept.unwrap_or_else(|| self.invert(rng))
+    }
+}
+
+impl<T: Scalar, D: Univariate + Bulk<T>> Bulk<T> for Truncated<D> {
+    fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [T]) {
+        for mut rest in draws.chunks_mut(1 << 13) {
+            for _ in 0..if self.rejects() { MAX_TRIALS } else { 0 } {
+                if rest.is_empty() {
+                    break;
+                }
+                self.law.fill(rng, rest);
+                let mut kept = 0;
+                for i in 0..rest.len() {
+                    rest[kept] = rest[i];
+                    kept += usize::from(self.holds(rest[i]));
+                }
+                rest = &mut rest[kept..];
+            }
+            rest.fill_with(|| self.invert(rng));
+        }
+    }
+}
+
+impl<D: Univariate + Continuous> Continuous for Truncated<D> {
+    fn ln_pdf(&self, x: f64) -> f64 {
+        if self.holds(x) { self.law.ln_pdf(x) - self.ln_mass } else { outside(x) }
+    }
+}
+
+impl<D: Univariate + Discrete<Value: Scalar>> Discrete for Truncated<D> {
+    type Value = D::Value;
+
+    fn ln_pmf(&self, k: D::Value) -> f64 {
+        if self.holds(k) { self.law.ln_pmf(k) - self.ln_mass } else { f64::NEG_INFINITY }
+    }
+}
+
+impl<D: Univariate> Univariate for Truncated<D> {
+    fn tails(&self, x: f64) -> Tails {
+        if x < self.low || x >= self.high {
+            return Tails::from_lower(f64::from(x >= self.high));
+        }
+        let here = self.law.tails(x);
+        smaller_tail(
+            ln_between(self.before, here) - self.ln_mass,
+            ln_between(here, self.after) - self.ln_mass,
+        )
+    }
+
+    fn support(&self) -> RangeInclusive<f64> {
+        self.low..=self.high
+    }
+
+    fn solve_tails(&self, target: Tails) -> f64 {
+        // The whole law's tail is a sum on either side. It must differ from its value outside the range.
+        let ln_lower = ln_add(self.before.ln_lower(), target.ln_lower() + self.ln_mass)
+            .max(self.before.ln_lower().next_up());
+        let ln_upper = ln_add(self.after.ln_upper(), target.ln_upper() + self.ln_mass)
+            .min(self.before.ln_upper().next_down());
+        self.law.quantile_at(smaller_tail(ln_lower, ln_upper)).clamp(self.low, self.high)
+    }
+}

@@ -1,0 +1,105 @@
+//! The Cauchy distribution.
+
+use std::f64::consts::PI;
+
+use rand::Rng;
+
+use super::{fold, scaled_exp, symmetric};
+use crate::bulk::{fill_mapped, saturate, uniform};
+use crate::parameter::{positive, real};
+use crate::prelude::*;
+use crate::special::ln_ratio;
+use crate::vector::sin_cos_turns;
+use crate::{Error, Tails, Uniform};
+
+/// The Cauchy distribution, with density `1 / (π scale (1 + z²))` at `z = (x - location) / scale`.
+///
+/// Sampled by inversion. It has no mean and no variance.
+///
+/// ```
+/// # use mc_dist::{Cauchy, prelude::*};
+/// let spot = Cauchy::new(0.0, 2.0)?;
+/// assert_eq!((spot.cdf(2.0), spot.mean()), (0.75, None));
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Cauchy {
+    location: f64,
+    scale: f64,
+}
+
+impl Cauchy {
+    /// # Errors
+    ///
+    /// If `location` is not within ±1e300, or `scale` is not from 1e-300 to 1e300.
+    #[inline]
+    pub fn new(location: f64, scale: f64) -> Result<Self, Error> {
+        Ok(Self { location: real("location", location)?, scale: positive("scale", scale)? })
+    }
+
+    #[inline(always)]
+    fn draw(self, u: f64) -> f64 {
+        let (sine, cosine) = sin_cos_turns(0.5 * u);
+        saturate(self.location - self.scale * (cosine / sine))
+    }
+}
+
+impl Distribution<f64> for Cauchy {
+    #[inline]
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        self.draw(uniform(rng))
+    }
+}
+
+impl Bulk<f64> for Cauchy {
+    fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [f64]) {
+        let law = *self;
+        fill_mapped(
+            &Uniform::STANDARD,
+            rng,
+            draws,
+            #[inline(always)]
+            move |u| law.draw(u),
+        );
+    }
+}
+
+impl Continuous for Cauchy {
+    fn ln_pdf(&self, x: f64) -> f64 {
+        let distance = (x - self.location).abs();
+        let ln_fall = match distance / self.scale {
+            z if z < 1e100 => libm::log1p(z * z),
+            _ => 2.0 * ln_ratio(distance, self.scale),
+        };
+        -libm::log(PI * self.scale) - ln_fall
+    }
+}
+
+impl Univariate for Cauchy {
+    fn tails(&self, x: f64) -> Tails {
+        let offset = x - self.location;
+        let right = match libm::atan2(self.scale, offset.abs()) / PI {
+            tail if tail > 1e-300 => Tails::from_upper(tail),
+            _ => Tails::from_ln_upper(ln_ratio(self.scale / PI, offset.abs())),
+        };
+        symmetric(offset, right)
+    }
+
+    fn solve_tails(&self, target: Tails) -> f64 {
+        let (sign, right) = fold(target);
+        let distance = match right.upper() {
+            tail if tail > 0.25 => self.scale * libm::tan(PI * (0.5 - tail)),
+            tail if tail > 1e-300 => self.scale / libm::tan(PI * tail),
+            _ => scaled_exp(self.scale / PI, -right.ln_upper()),
+        };
+        self.location + sign * distance
+    }
+
+    fn mean(&self) -> Option<f64> {
+        None
+    }
+
+    fn variance(&self) -> Option<f64> {
+        None
+    }
+}

@@ -1,0 +1,155 @@
+//! The gamma distribution.
+
+mod marsaglia_tsang;
+
+use std::ops::RangeInclusive;
+
+use mc_rng::Rule;
+use mc_rng::special::{incomplete_gamma, ln_gamma_1p, ln_poisson_term};
+use rand::Rng;
+
+use super::{at_edge, outside, scaled_exp};
+use crate::bulk::fill_zipped;
+use crate::inversion::solve_positive;
+use crate::normal::standard_quantile;
+use crate::parameter::{self, positive};
+use crate::prelude::*;
+use crate::special::ln_ratio;
+use crate::{Error, Exponential, Tails};
+pub(crate) use marsaglia_tsang::StandardGamma;
+
+/// The gamma distribution, with density `x^(shape - 1) exp(-x / scale) / (Γ(shape) scale^shape)` for `x >= 0`.
+///
+/// Sampled by Marsaglia and Tsang's (2000) rejection from a cubed normal. Below a shape of about 0.01,
+/// some draws are too small for `f64` and come out as 0.
+///
+/// ```
+/// # use mc_dist::{Gamma, prelude::*};
+/// let wait = Gamma::with_rate(3.0, 2.0)?;
+/// assert_eq!(wait.mean(), Some(1.5));
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Gamma {
+    shape: f64,
+    scale: f64,
+    standard: StandardGamma,
+}
+
+impl Gamma {
+    /// The law with mean `shape * scale`.
+    ///
+    /// # Errors
+    ///
+    /// If `shape` is not from 1e-300 to 1e100, `scale` is not from 1e-300 to 1e300, or the mean is
+    /// above 1e300.
+    #[inline]
+    pub fn with_scale(shape: f64, scale: f64) -> Result<Self, Error> {
+        let (shape, scale) = (parameter::shape("shape", shape)?, positive("scale", scale)?);
+        Rule::AtMost(1e300).check("the mean", shape * scale)?;
+        Ok(Self { shape, scale, standard: StandardGamma::at_least_one(shape) })
+    }
+
+    /// The law with mean `shape / rate`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`with_scale`](Self::with_scale).
+    #[inline]
+    pub fn with_rate(shape: f64, rate: f64) -> Result<Self, Error> {
+        Self::with_scale(shape, positive("rate", rate)?.recip().clamp(1e-300, 1e300))
+    }
+
+    /// A gamma variable of shape `a + 1` times `U^(1 / a)` has shape `a`.
+    #[inline(always)]
+    fn reduce(self, larger: f64, exponential: f64) -> f64 {
+        scaled_exp(self.scale * larger, -exponential * self.shape.recip())
+    }
+
+    /// The logarithm of `x` times the density, for a positive `x`.
+    fn ln_kernel(&self, x: f64) -> f64 {
+        let term = match x / self.scale {
+            z if z < f64::MIN_POSITIVE => self.ln_near_zero(x),
+            z => ln_poisson_term(self.shape, z),
+        };
+        term + libm::log(self.shape)
+    }
+
+    /// The logarithm of the CDF, where `x / scale` underflows.
+    fn ln_near_zero(&self, x: f64) -> f64 {
+        self.shape * ln_ratio(x, self.scale) - ln_gamma_1p(self.shape)
+    }
+}
+
+impl Distribution<f64> for Gamma {
+    #[inline]
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        let draw = self.standard.sample(rng);
+        if self.shape >= 1.0 {
+            self.scale * draw
+        } else {
+            self.reduce(draw, Exponential::STANDARD.sample(rng))
+        }
+    }
+}
+
+impl Bulk<f64> for Gamma {
+    fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [f64]) {
+        let law = *self;
+        if self.shape >= 1.0 {
+            self.standard.fill_scaled(&mut &mut *rng, draws, self.scale);
+        } else {
+            fill_zipped(
+                &self.standard,
+                &Exponential::STANDARD,
+                rng,
+                draws,
+                #[inline(always)]
+                move |g, e| law.reduce(g, e),
+            );
+        }
+    }
+}
+
+impl Continuous for Gamma {
+    fn ln_pdf(&self, x: f64) -> f64 {
+        if x > 0.0 {
+            self.ln_kernel(x) - libm::log(x)
+        } else if x == 0.0 {
+            at_edge(self.shape, -libm::log(self.scale))
+        } else {
+            outside(x)
+        }
+    }
+}
+
+impl Univariate for Gamma {
+    fn tails(&self, x: f64) -> Tails {
+        match x / self.scale {
+            z if x > 0.0 && z < f64::MIN_POSITIVE => Tails::from_ln_lower(self.ln_near_zero(x)),
+            z => incomplete_gamma(self.shape, z),
+        }
+    }
+
+    fn support(&self) -> RangeInclusive<f64> {
+        0.0..=f64::INFINITY
+    }
+
+    fn solve_tails(&self, target: Tails) -> f64 {
+        // The larger of Wilson and Hilferty's guess, and the bound from the first term of the series.
+        let ninth = (9.0 * self.shape).recip();
+        let root = 1.0 - ninth + standard_quantile(target) * ninth.sqrt();
+        let least =
+            scaled_exp(self.scale, (target.ln_lower() + ln_gamma_1p(self.shape)) / self.shape);
+        let guess = least.max(self.scale * self.shape * root * root * root);
+        solve_positive(target, guess, f64::INFINITY, |x| (self.tails(x), self.ln_kernel(x)))
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(self.shape * self.scale)
+    }
+
+    fn variance(&self) -> Option<f64> {
+        Some(self.shape * self.scale * self.scale)
+    }
+}

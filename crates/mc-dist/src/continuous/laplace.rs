@@ -1,0 +1,94 @@
+//! The Laplace distribution.
+
+use std::f64::consts::LN_2;
+
+use rand::Rng;
+
+use super::{fold, symmetric};
+use crate::bulk::{fill_zipped, uniform};
+use crate::parameter::{positive, real};
+use crate::prelude::*;
+use crate::{Error, Exponential, Tails, Uniform};
+
+/// The Laplace distribution, with density `exp(-|x - location| / scale) / (2 scale)`.
+///
+/// Sampled as an exponential with a random sign.
+///
+/// ```
+/// # use mc_dist::{Laplace, prelude::*};
+/// let noise = Laplace::new(1.0, 0.5)?;
+/// assert_eq!(noise.quantile(0.5), 1.0);
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Laplace {
+    location: f64,
+    scale: f64,
+}
+
+impl Laplace {
+    /// # Errors
+    ///
+    /// If `location` is not within ±1e300, or `scale` is not from 1e-300 to 1e300.
+    #[inline]
+    pub fn new(location: f64, scale: f64) -> Result<Self, Error> {
+        Ok(Self { location: real("location", location)?, scale: positive("scale", scale)? })
+    }
+
+    #[inline(always)]
+    fn draw(self, exponential: f64, u: f64) -> f64 {
+        self.location + self.scale * exponential.copysign(u - 0.5)
+    }
+}
+
+impl Distribution<f64> for Laplace {
+    #[inline]
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        self.draw(Exponential::STANDARD.sample(rng), uniform(rng))
+    }
+}
+
+impl Bulk<f64> for Laplace {
+    fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [f64]) {
+        let law = *self;
+        fill_zipped(
+            &Exponential::STANDARD,
+            &Uniform::STANDARD,
+            rng,
+            draws,
+            #[inline(always)]
+            move |e, u| law.draw(e, u),
+        );
+    }
+}
+
+impl Continuous for Laplace {
+    fn ln_pdf(&self, x: f64) -> f64 {
+        -(x - self.location).abs() / self.scale - libm::log(2.0 * self.scale)
+    }
+}
+
+impl Univariate for Laplace {
+    fn tails(&self, x: f64) -> Tails {
+        let z = (x - self.location) / self.scale;
+        symmetric(z, Tails::from_ln_upper(-z.abs() - LN_2))
+    }
+
+    fn solve_tails(&self, target: Tails) -> f64 {
+        let (sign, right) = fold(target);
+        let distance = if right.upper() > 0.25 {
+            -libm::log(2.0 * right.upper())
+        } else {
+            -right.ln_upper() - LN_2
+        };
+        self.location + self.scale * sign * distance
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(self.location)
+    }
+
+    fn variance(&self) -> Option<f64> {
+        Some(2.0 * self.scale * self.scale)
+    }
+}

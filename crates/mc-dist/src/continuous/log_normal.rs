@@ -1,0 +1,94 @@
+//! The log-normal distribution.
+
+use std::ops::RangeInclusive;
+
+use rand::Rng;
+
+use super::outside;
+use crate::bulk::{fill_mapped, saturate};
+use crate::parameter::{positive, real};
+use crate::prelude::*;
+use crate::vector::exp_lane;
+use crate::{Error, Normal, Tails};
+
+/// The law of `exp(Y)` for a normal `Y`.
+///
+/// ```
+/// # use mc_dist::{LogNormal, prelude::*};
+/// let price = LogNormal::new(0.0, 0.2)?;
+/// assert_eq!(price.quantile(0.5), 1.0);
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LogNormal {
+    logarithm: Normal,
+    log_mean: f64,
+    log_variance: f64,
+}
+
+impl LogNormal {
+    /// From the mean and the standard deviation of its logarithm.
+    ///
+    /// # Errors
+    ///
+    /// If `log_mean` is not within ±1e300, or `log_std_dev` is not from 1e-300 to 1e300.
+    #[inline]
+    pub fn new(log_mean: f64, log_std_dev: f64) -> Result<Self, Error> {
+        let logarithm =
+            Normal::new(real("log_mean", log_mean)?, positive("log_std_dev", log_std_dev)?)?;
+        Ok(Self { logarithm, log_mean, log_variance: log_std_dev * log_std_dev })
+    }
+}
+
+impl Distribution<f64> for LogNormal {
+    #[inline]
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        saturate(exp_lane(self.logarithm.sample(rng)))
+    }
+}
+
+impl Bulk<f64> for LogNormal {
+    fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [f64]) {
+        fill_mapped(
+            &self.logarithm,
+            rng,
+            draws,
+            #[inline(always)]
+            |y| saturate(exp_lane(y)),
+        );
+    }
+}
+
+impl Continuous for LogNormal {
+    fn ln_pdf(&self, x: f64) -> f64 {
+        if x > 0.0 {
+            let y = libm::log(x);
+            self.logarithm.ln_pdf(y) - y
+        } else {
+            outside(x)
+        }
+    }
+}
+
+impl Univariate for LogNormal {
+    fn tails(&self, x: f64) -> Tails {
+        self.logarithm.tails(if x < 0.0 { f64::NEG_INFINITY } else { libm::log(x) })
+    }
+
+    fn support(&self) -> RangeInclusive<f64> {
+        0.0..=f64::INFINITY
+    }
+
+    fn solve_tails(&self, target: Tails) -> f64 {
+        libm::exp(self.logarithm.solve_tails(target))
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(libm::exp(self.log_mean + 0.5 * self.log_variance))
+    }
+
+    fn variance(&self) -> Option<f64> {
+        let ln_share = libm::log(-libm::expm1(-self.log_variance));
+        Some(libm::exp(2.0 * (self.log_mean + self.log_variance) + ln_share))
+    }
+}

@@ -1,0 +1,109 @@
+//! The Pareto distribution.
+
+use std::ops::RangeInclusive;
+
+use rand::Rng;
+
+use super::{outside, scaled_exp};
+use crate::bulk::{fill_mapped, saturate};
+use crate::parameter::{self, positive};
+use crate::prelude::*;
+use crate::special::ln_ratio;
+use crate::{Error, Exponential, Tails};
+
+/// The Pareto distribution, with `P(X > x) = (minimum / x)^shape` for `x >= minimum`.
+///
+/// Sampled from an exponential. The mean is infinite for a shape up to 1, and the variance up to 2.
+///
+/// ```
+/// # use mc_dist::{Pareto, prelude::*};
+/// let claim = Pareto::new(1_000.0, 3.0)?;
+/// assert_eq!(claim.mean(), Some(1_500.0));
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pareto {
+    minimum: f64,
+    shape: f64,
+}
+
+impl Pareto {
+    /// # Errors
+    ///
+    /// If `minimum` is not from 1e-300 to 1e300, or `shape` is not from 1e-300 to 1e100.
+    #[inline]
+    pub fn new(minimum: f64, shape: f64) -> Result<Self, Error> {
+        Ok(Self {
+            minimum: positive("minimum", minimum)?,
+            shape: parameter::shape("shape", shape)?,
+        })
+    }
+
+    #[inline(always)]
+    fn at_hazard(self, hazard: f64) -> f64 {
+        scaled_exp(self.minimum, hazard / self.shape)
+    }
+}
+
+impl Distribution<f64> for Pareto {
+    #[inline]
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        saturate(self.at_hazard(Exponential::STANDARD.sample(rng)))
+    }
+}
+
+impl Bulk<f64> for Pareto {
+    fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [f64]) {
+        let law = *self;
+        fill_mapped(
+            &Exponential::STANDARD,
+            rng,
+            draws,
+            #[inline(always)]
+            move |e| saturate(law.at_hazard(e)),
+        );
+    }
+}
+
+impl Continuous for Pareto {
+    fn ln_pdf(&self, x: f64) -> f64 {
+        if x >= self.minimum {
+            ln_ratio(self.shape, x) - self.shape * ln_ratio(x, self.minimum)
+        } else {
+            outside(x)
+        }
+    }
+}
+
+impl Univariate for Pareto {
+    fn tails(&self, x: f64) -> Tails {
+        if x < self.minimum {
+            Tails::from_lower(0.0)
+        } else {
+            Tails::from_ln_upper(-self.shape * ln_ratio(x, self.minimum))
+        }
+    }
+
+    fn support(&self) -> RangeInclusive<f64> {
+        self.minimum..=f64::INFINITY
+    }
+
+    fn solve_tails(&self, target: Tails) -> f64 {
+        self.at_hazard(-target.ln_upper())
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(self.minimum * (self.shape / (self.shape - 1.0).max(0.0)))
+    }
+
+    fn variance(&self) -> Option<f64> {
+        let excess = self.minimum / (self.shape - 1.0);
+        (self.shape > 1.0).then(|| {
+            if self.shape > 2.0 {
+                excess * excess * (self.shape / (self.shape - 2.0))
+            } else {
+                f64::INFINITY
+            }
+        })
+    }
+}

@@ -1,0 +1,100 @@
+//! The Rayleigh distribution.
+
+use std::f64::consts::{FRAC_PI_2, LN_2, SQRT_2};
+use std::ops::RangeInclusive;
+
+use rand::Rng;
+
+use super::{from_ln_hazard, ln_hazard, outside, scaled_exp};
+use crate::bulk::fill_mapped;
+use crate::parameter::positive;
+use crate::prelude::*;
+use crate::special::ln_ratio;
+use crate::{Error, Exponential, Tails};
+
+/// The Rayleigh distribution: the length of a pair of independent normals with deviation `scale`.
+///
+/// Sampled as the root of an exponential.
+///
+/// ```
+/// # use mc_dist::{Rayleigh, prelude::*};
+/// let miss = Rayleigh::new(1.0)?;
+/// assert!((miss.sf(2.0) - (-2_f64).exp()).abs() < 1e-15);
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Rayleigh {
+    scale: f64,
+}
+
+impl Rayleigh {
+    /// # Errors
+    ///
+    /// If `scale` is not from 1e-300 to 1e300.
+    #[inline]
+    pub fn new(scale: f64) -> Result<Self, Error> {
+        Ok(Self { scale: positive("scale", scale)? })
+    }
+
+    #[inline(always)]
+    fn draw(self, exponential: f64) -> f64 {
+        self.scale * (2.0 * exponential).sqrt()
+    }
+}
+
+impl Distribution<f64> for Rayleigh {
+    #[inline]
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        self.draw(Exponential::STANDARD.sample(rng))
+    }
+}
+
+impl Bulk<f64> for Rayleigh {
+    fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [f64]) {
+        let law = *self;
+        fill_mapped(
+            &Exponential::STANDARD,
+            rng,
+            draws,
+            #[inline(always)]
+            move |e| law.draw(e),
+        );
+    }
+}
+
+impl Continuous for Rayleigh {
+    fn ln_pdf(&self, x: f64) -> f64 {
+        if x > 0.0 && x.is_finite() {
+            let z = x / self.scale;
+            ln_ratio(x, self.scale) - libm::log(self.scale) - 0.5 * z * z
+        } else {
+            outside(x)
+        }
+    }
+}
+
+impl Univariate for Rayleigh {
+    fn tails(&self, x: f64) -> Tails {
+        if x < 0.0 {
+            Tails::from_lower(0.0)
+        } else {
+            from_ln_hazard(2.0 * ln_ratio(x, self.scale) - LN_2)
+        }
+    }
+
+    fn support(&self) -> RangeInclusive<f64> {
+        0.0..=f64::INFINITY
+    }
+
+    fn solve_tails(&self, target: Tails) -> f64 {
+        scaled_exp(SQRT_2 * self.scale, 0.5 * ln_hazard(target))
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(self.scale * FRAC_PI_2.sqrt())
+    }
+
+    fn variance(&self) -> Option<f64> {
+        Some((2.0 - FRAC_PI_2) * self.scale * self.scale)
+    }
+}

@@ -1,0 +1,130 @@
+//! The semicircle distribution.
+
+use std::f64::consts::FRAC_2_PI;
+use std::ops::RangeInclusive;
+
+use rand::Rng;
+
+use super::{fold, outside, symmetric};
+use crate::bulk::{fill_zipped, uniform};
+use crate::inversion::solve_positive;
+use crate::parameter::{positive, real};
+use crate::prelude::*;
+use crate::special::{incomplete_beta, ln_beta_kernel};
+use crate::vector::sin_cos_turns;
+use crate::{Error, Tails, Uniform};
+
+/// Wigner's semicircle law, with density `2 √(1 - z²) / (π radius)` at `z = (x - centre) / radius`.
+///
+/// Sampled as one coordinate of a uniform point in a disc.
+///
+/// ```
+/// # use mc_dist::{Semicircle, prelude::*};
+/// let eigenvalue = Semicircle::new(0.0, 2.0)?;
+/// assert_eq!(eigenvalue.variance(), Some(1.0));
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Semicircle {
+    centre: f64,
+    radius: f64,
+}
+
+impl Semicircle {
+    /// # Errors
+    ///
+    /// If `centre` is not within ±1e300, or `radius` is not from 1e-300 to 1e300.
+    #[inline]
+    pub fn new(centre: f64, radius: f64) -> Result<Self, Error> {
+        Ok(Self { centre: real("centre", centre)?, radius: positive("radius", radius)? })
+    }
+
+    #[inline(always)]
+    fn draw(self, area: f64, turns: f64) -> f64 {
+        self.centre + self.radius * (area.sqrt() * sin_cos_turns(turns).1)
+    }
+
+    /// The distance to the nearer end, in diameters. Measured from one end, it is Beta(1.5, 1.5).
+    fn depth(self, x: f64) -> f64 {
+        0.5 * (self.radius - (x - self.centre).abs()) / self.radius
+    }
+}
+
+impl Distribution<f64> for Semicircle {
+    #[inline]
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        self.draw(uniform(rng), uniform(rng))
+    }
+}
+
+impl Bulk<f64> for Semicircle {
+    fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [f64]) {
+        let law = *self;
+        fill_zipped(
+            &Uniform::STANDARD,
+            &Uniform::STANDARD,
+            rng,
+            draws,
+            #[inline(always)]
+            move |u, v| law.draw(u, v),
+        );
+    }
+}
+
+impl Continuous for Semicircle {
+    fn ln_pdf(&self, x: f64) -> f64 {
+        match self.depth(x) {
+            depth if depth > 0.0 => {
+                libm::log(2.0 * FRAC_2_PI / self.radius) + 0.5 * libm::log(depth * (1.0 - depth))
+            }
+            _ => outside(x),
+        }
+    }
+}
+
+impl Univariate for Semicircle {
+    fn tails(&self, x: f64) -> Tails {
+        symmetric(x - self.centre, incomplete_beta(1.5, 1.5, Tails::from_upper(self.depth(x))))
+    }
+
+    fn support(&self) -> RangeInclusive<f64> {
+        self.centre - self.radius..=self.centre + self.radius
+    }
+
+    fn solve_tails(&self, target: Tails) -> f64 {
+        let (sign, right) = fold(target);
+        let z = if right.upper() > 0.25 {
+            // Near the centre, z² is Beta(0.5, 1.5).
+            let inside = Tails::from_lower(1.0 - 2.0 * right.upper());
+            if inside.lower() == 0.0 {
+                0.0
+            } else {
+                solve_positive(inside, inside.lower(), 1.0, |z| {
+                    let square = Tails::from_lower(z * z);
+                    (
+                        incomplete_beta(0.5, 1.5, square),
+                        ln_beta_kernel(0.5, 1.5, square) + libm::log(2.0 / (1.0 - z * z)),
+                    )
+                })
+            }
+        } else {
+            1.0 - 2.0
+                * solve_positive(right.reflect(), 0.25, 0.5, |depth| {
+                    let point = Tails::from_lower(depth);
+                    (
+                        incomplete_beta(1.5, 1.5, point),
+                        ln_beta_kernel(1.5, 1.5, point) - point.ln_upper(),
+                    )
+                })
+        };
+        self.centre + self.radius * sign * z
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(self.centre)
+    }
+
+    fn variance(&self) -> Option<f64> {
+        Some(0.25 * self.radius * self.radius)
+    }
+}

@@ -1,0 +1,197 @@
+//! Student's t distribution.
+
+use std::f64::consts::LN_2;
+
+use mc_rng::Rule;
+use rand::Rng;
+
+use super::{StandardGamma, fold, outside, symmetric};
+use crate::bulk::{Derived, fill_zipped, saturate};
+use crate::inversion::solve_positive;
+use crate::normal::standard_quantile;
+use crate::parameter::{positive, real, shape};
+use crate::prelude::*;
+use crate::special::{incomplete_beta, ln_beta_kernel, ln_ratio};
+use crate::vector::exp_lane;
+use crate::{Error, Exponential, Normal, Tails};
+
+/// Student's t distribution with `ν` degrees of freedom, whose density is proportional to
+/// `(1 + t² / ν)^(-(ν + 1) / 2)`.
+///
+/// Sampled as a normal over the root of a gamma variable. It has a mean only for `ν > 1`, and a finite
+/// variance only for `ν > 2`.
+///
+/// ```
+/// # use mc_dist::{StudentT, prelude::*};
+/// let critical = StudentT::new(10.0)?.quantile(0.975);
+/// assert!((critical - 2.228_138_851_986).abs() < 1e-11);
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct StudentT {
+    degrees: f64,
+    location: f64,
+    scale: f64,
+    gamma: StandardGamma,
+}
+
+impl StudentT {
+    /// # Errors
+    ///
+    /// If `degrees_of_freedom` is not from 2e-300 to 1e100.
+    #[inline]
+    pub fn new(degrees_of_freedom: f64) -> Result<Self, Error> {
+        Self::with_location_scale(degrees_of_freedom, 0.0, 1.0)
+    }
+
+    /// The law of `location + scale * t`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`new`](Self::new), or if `location` is not within ±1e300, or `scale` is not from
+    /// 1e-300 to 1e300.
+    #[inline]
+    pub fn with_location_scale(
+        degrees_of_freedom: f64,
+        location: f64,
+        scale: f64,
+    ) -> Result<Self, Error> {
+        let degrees = Rule::AtLeast(2e-300)
+            .check("degrees_of_freedom", shape("degrees_of_freedom", degrees_of_freedom)?)?;
+        Ok(Self {
+            degrees,
+            location: real("location", location)?,
+            scale: positive("scale", scale)?,
+            gamma: StandardGamma::at_least_one(0.5 * degrees),
+        })
+    }
+
+    #[inline(always)]
+    fn ratio(self, normal: f64, gamma: f64) -> f64 {
+        normal * (0.5 * self.degrees / gamma).sqrt()
+    }
+
+    /// Under two degrees of freedom, the gamma variable still lacks its factor `U^(2 / ν)`.
+    #[inline(always)]
+    fn widen(self, ratio: f64, exponential: f64) -> f64 {
+        let root = saturate(exp_lane(exponential * (0.5 / self.degrees)));
+        saturate(self.location + ratio * root * self.scale * root)
+    }
+
+    /// `t² / (ν + t²)` at this distance from the location. It is Beta(1/2, ν/2).
+    fn share(&self, distance: f64) -> Tails {
+        let t = distance / self.scale;
+        match t * t / self.degrees {
+            odds if !(odds.is_normal() && (t * t).is_normal()) => {
+                let ln_odds = 2.0 * ln_ratio(distance, self.scale) - libm::log(self.degrees);
+                let far =
+                    Tails::from_ln_upper(-ln_odds.abs() - libm::log1p(libm::exp(-ln_odds.abs())));
+                if ln_odds < 0.0 { far.reflect() } else { far }
+            }
+            odds if odds < 1.0 => Tails::from_lower(odds / (1.0 + odds)),
+            odds => Tails::from_upper((1.0 + odds).recip()),
+        }
+    }
+
+    /// The tails of the distance from the location, and the logarithm of the distance times its density.
+    fn of_distance(&self, distance: f64) -> (Tails, f64) {
+        let (half, share) = (0.5 * self.degrees, self.share(distance));
+        (incomplete_beta(0.5, half, share), ln_beta_kernel(0.5, half, share) + LN_2)
+    }
+}
+
+impl Distribution<f64> for StudentT {
+    #[inline]
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        let ratio = self.ratio(Normal::STANDARD.sample(rng), self.gamma.sample(rng));
+        if self.degrees >= 2.0 {
+            saturate(self.location + self.scale * ratio)
+        } else {
+            self.widen(ratio, Exponential::STANDARD.sample(rng))
+        }
+    }
+}
+
+impl Bulk<f64> for StudentT {
+    fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [f64]) {
+        let law = *self;
+        if self.degrees >= 2.0 {
+            fill_zipped(
+                &Normal::STANDARD,
+                &self.gamma,
+                rng,
+                draws,
+                #[inline(always)]
+                move |z, g| saturate(law.location + law.scale * law.ratio(z, g)),
+            );
+        } else {
+            let ratio = Derived(
+                &Normal::STANDARD,
+                &self.gamma,
+                #[inline(always)]
+                move |z, g| law.ratio(z, g),
+            );
+            fill_zipped(
+                &ratio,
+                &Exponential::STANDARD,
+                rng,
+                draws,
+                #[inline(always)]
+                move |ratio, e| law.widen(ratio, e),
+            );
+        }
+    }
+}
+
+impl Continuous for StudentT {
+    fn ln_pdf(&self, x: f64) -> f64 {
+        if !x.is_finite() {
+            return outside(x);
+        }
+        // The density at 0 is 1 / (√ν B(1/2, ν/2)). The kernel gives B at a point where nothing cancels.
+        let (half, point) = (0.5 * self.degrees, Tails::from_lower((2.0 + self.degrees).recip()));
+        let ln_beta =
+            0.5 * point.ln_lower() + half * point.ln_upper() - ln_beta_kernel(0.5, half, point);
+        (half + 0.5) * self.share((x - self.location).abs()).ln_upper()
+            - ln_beta
+            - 0.5 * libm::log(self.degrees)
+            - libm::log(self.scale)
+    }
+}
+
+impl Univariate for StudentT {
+    fn tails(&self, x: f64) -> Tails {
+        let offset = x - self.location;
+        let beyond = incomplete_beta(0.5, 0.5 * self.degrees, self.share(offset.abs()));
+        symmetric(offset, Tails::from_ln_upper(beyond.ln_upper() - LN_2))
+    }
+
+    fn solve_tails(&self, target: Tails) -> f64 {
+        let (sign, right) = fold(target);
+        let beyond = match right.upper() {
+            0.5 => return self.location,
+            tail if tail > 1e-300 => Tails::from_upper(2.0 * tail),
+            _ => Tails::from_ln_upper(right.ln_upper() + LN_2),
+        };
+        let guess = self.scale * standard_quantile(right);
+        self.location
+            + sign
+                * solve_positive(beyond, guess, f64::INFINITY, |distance| {
+                    self.of_distance(distance)
+                })
+    }
+
+    fn mean(&self) -> Option<f64> {
+        (self.degrees > 1.0).then_some(self.location)
+    }
+
+    fn variance(&self) -> Option<f64> {
+        (self.degrees > 1.0).then(|| {
+            if self.degrees > 2.0 {
+                self.scale * self.scale * (self.degrees / (self.degrees - 2.0))
+            } else {
+                f64::INFINITY
+            }
+        })
+    }
+}

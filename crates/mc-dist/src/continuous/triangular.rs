@@ -1,0 +1,149 @@
+//! The triangular distribution.
+
+use std::ops::RangeInclusive;
+
+use mc_rng::Rule;
+use rand::Rng;
+
+use super::outside;
+use crate::bulk::{fill_mapped, uniform};
+use crate::parameter::real;
+use crate::prelude::*;
+use crate::{Error, Tails, Uniform};
+
+/// The law whose density rises straight from `low` to `mode`, and falls straight to `high`.
+///
+/// Sampled by inversion.
+///
+/// ```
+/// # use mc_dist::{Triangular, prelude::*};
+/// let days = Triangular::new(2.0, 3.0, 7.0)?;
+/// assert_eq!(days.mean(), Some(4.0));
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Triangular {
+    low: f64,
+    mode: f64,
+    high: f64,
+}
+
+impl Triangular {
+    /// # Errors
+    ///
+    /// Unless `low <= mode <= high` and `low < high`, all within ±1e300.
+    #[inline]
+    pub fn new(low: f64, mode: f64, high: f64) -> Result<Self, Error> {
+        Rule::Above(real("low", low)?).check("high", real("high", high)?)?;
+        Rule::AtMost(high).check("mode", Rule::AtLeast(low).check("mode", mode)?)?;
+        Ok(Self { low, mode, high })
+    }
+
+    #[inline(always)]
+    fn width(self) -> f64 {
+        self.high - self.low
+    }
+
+    fn mirror(self) -> Self {
+        Self { low: -self.high, mode: -self.mode, high: -self.low }
+    }
+
+    /// The probability below a point of the support, as a sum of positive terms.
+    fn below(self, x: f64) -> f64 {
+        if x <= self.low {
+            0.0
+        } else if x <= self.mode {
+            (x - self.low) / self.width() * ((x - self.low) / (self.mode - self.low))
+        } else {
+            (self.mode - self.low
+                + (x - self.mode) * (1.0 + (self.high - x) / (self.high - self.mode)))
+                / self.width()
+        }
+    }
+
+    /// The inverse of `below`, which is accurate while the probability is not near 1.
+    fn above_share(self, p: f64) -> f64 {
+        let (rising, falling) =
+            ((self.mode - self.low) / self.width(), (self.high - self.mode) / self.width());
+        if p <= rising {
+            self.low + self.width() * p.sqrt() * rising.sqrt()
+        } else {
+            self.mode + self.width() * (p - rising) / (1.0 + ((1.0 - p) / falling).sqrt())
+        }
+    }
+
+    #[inline(always)]
+    fn draw(self, u: f64) -> f64 {
+        let (rising, falling) =
+            ((self.mode - self.low) / self.width(), (self.high - self.mode) / self.width());
+        let (end, width, area) = if u < rising {
+            (self.low, self.width(), u * rising)
+        } else {
+            (self.high, -self.width(), (1.0 - u) * falling)
+        };
+        end + width * area.sqrt()
+    }
+}
+
+impl Distribution<f64> for Triangular {
+    #[inline]
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        self.draw(uniform(rng))
+    }
+}
+
+impl Bulk<f64> for Triangular {
+    fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [f64]) {
+        let law = *self;
+        fill_mapped(
+            &Uniform::STANDARD,
+            rng,
+            draws,
+            #[inline(always)]
+            move |u| law.draw(u),
+        );
+    }
+}
+
+impl Continuous for Triangular {
+    fn ln_pdf(&self, x: f64) -> f64 {
+        let height = match x {
+            _ if x == self.mode => 1.0,
+            _ if (self.low..self.mode).contains(&x) => (x - self.low) / (self.mode - self.low),
+            _ if (self.mode..self.high).contains(&x) => (self.high - x) / (self.high - self.mode),
+            _ => return outside(x),
+        };
+        libm::log(2.0 * height) - libm::log(self.width())
+    }
+}
+
+impl Univariate for Triangular {
+    fn tails(&self, x: f64) -> Tails {
+        let x = x.clamp(self.low, self.high);
+        match self.below(x) {
+            lower if lower <= 0.5 => Tails::from_lower(lower),
+            _ => Tails::from_upper(self.mirror().below(-x)),
+        }
+    }
+
+    fn support(&self) -> RangeInclusive<f64> {
+        self.low..=self.high
+    }
+
+    fn solve_tails(&self, target: Tails) -> f64 {
+        if target.lower() <= 0.5 {
+            self.above_share(target.lower())
+        } else {
+            -self.mirror().above_share(target.upper())
+        }
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some((self.low + self.mode + self.high) / 3.0)
+    }
+
+    fn variance(&self) -> Option<f64> {
+        let (left, right) = (self.mode - self.low, self.high - self.mode);
+        Some((self.width() * left + right * right) / 18.0)
+    }
+}

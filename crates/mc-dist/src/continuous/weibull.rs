@@ -1,0 +1,116 @@
+//! The Weibull distribution.
+
+use std::ops::RangeInclusive;
+
+use mc_rng::special::ln_gamma_1p;
+use rand::Rng;
+
+use super::{at_edge, from_ln_hazard, ln_hazard, outside, scaled_exp};
+use crate::bulk::{fill_mapped, saturate};
+use crate::parameter::{self, positive};
+use crate::prelude::*;
+use crate::special::ln_ratio;
+use crate::vector::ln_lane;
+use crate::{Error, Exponential, Tails};
+
+/// The Weibull distribution, with `P(X > x) = exp(-(x / scale)^shape)` for `x >= 0`.
+///
+/// Sampled as a power of an exponential.
+///
+/// ```
+/// # use mc_dist::{Weibull, prelude::*};
+/// let life = Weibull::with_scale(2.0, 100.0)?;
+/// assert!((life.ln_sf(300.0) + 9.0).abs() < 1e-13);
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Weibull {
+    shape: f64,
+    scale: f64,
+}
+
+impl Weibull {
+    /// # Errors
+    ///
+    /// If `shape` is not from 1e-300 to 1e100, or `scale` is not from 1e-300 to 1e300.
+    #[inline]
+    pub fn with_scale(shape: f64, scale: f64) -> Result<Self, Error> {
+        Ok(Self { shape: parameter::shape("shape", shape)?, scale: positive("scale", scale)? })
+    }
+
+    #[inline(always)]
+    fn at_ln_hazard(self, ln_hazard: f64) -> f64 {
+        scaled_exp(self.scale, ln_hazard * self.shape.recip())
+    }
+}
+
+impl Distribution<f64> for Weibull {
+    #[inline]
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        saturate(self.at_ln_hazard(ln_lane(Exponential::STANDARD.sample(rng))))
+    }
+}
+
+impl Bulk<f64> for Weibull {
+    fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [f64]) {
+        let law = *self;
+        fill_mapped(
+            &Exponential::STANDARD,
+            rng,
+            draws,
+            #[inline(always)]
+            move |e| saturate(law.at_ln_hazard(ln_lane(e))),
+        );
+    }
+}
+
+impl Continuous for Weibull {
+    fn ln_pdf(&self, x: f64) -> f64 {
+        if x > 0.0 && x.is_finite() {
+            let ln_hazard = self.shape * ln_ratio(x, self.scale);
+            ln_ratio(self.shape, x) + ln_hazard - libm::exp(ln_hazard)
+        } else if x == 0.0 {
+            at_edge(self.shape, -libm::log(self.scale))
+        } else {
+            outside(x)
+        }
+    }
+}
+
+impl Univariate for Weibull {
+    fn tails(&self, x: f64) -> Tails {
+        if x < 0.0 {
+            Tails::from_lower(0.0)
+        } else {
+            from_ln_hazard(self.shape * ln_ratio(x, self.scale))
+        }
+    }
+
+    fn support(&self) -> RangeInclusive<f64> {
+        0.0..=f64::INFINITY
+    }
+
+    fn solve_tails(&self, target: Tails) -> f64 {
+        self.at_ln_hazard(ln_hazard(target))
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(scaled_exp(self.scale, ln_gamma_1p(self.shape.recip())))
+    }
+
+    fn variance(&self) -> Option<f64> {
+        let power = self.shape.recip();
+        let ln_second = ln_gamma_1p(2.0 * power);
+        // The logarithm of the second moment over the squared mean. It cancels for a large shape, where its series does not.
+        let ln_excess = if power < 1e-4 {
+            power
+                * power
+                * (1.644_934_066_848_226_4
+                    - power * (2.404_113_806_319_188_5 - power * 3.788_131_317_988_983_6))
+        } else {
+            ln_second - 2.0 * ln_gamma_1p(power)
+        };
+        let root = scaled_exp(self.scale, 0.5 * ln_second) * (-libm::expm1(-ln_excess)).sqrt();
+        Some(root * root)
+    }
+}

@@ -1,0 +1,183 @@
+//! The hypergeometric distribution.
+
+use std::ops::RangeInclusive;
+
+use mc_rng::Rule;
+use rand::Rng;
+
+use super::ratios::Ratios;
+use super::{below, floor, search, stepwise};
+use crate::bulk::{MAX_TRIALS, uniform};
+use crate::prelude::*;
+use crate::vector::ln_lane;
+use crate::{Binomial, Error, Tails};
+
+/// The number of marked items among some that are drawn, without replacement, from a population.
+///
+/// A single draw takes the items one by one if they are few, and otherwise uses Stadlober's (1990) ratio
+/// of uniforms. A long fill builds an alias table. The CDF is a sum of some ten terms for each unit of
+/// standard deviation.
+///
+/// ```
+/// # use mc_dist::{Hypergeometric, prelude::*};
+/// let red = Hypergeometric::new(15, 5, 3)?; // 3 balls from 5 red and 10 white
+/// assert!((red.pmf(3) - 2.0 / 91.0).abs() < 1e-15);
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Hypergeometric {
+    population: f64,
+    marked: f64,
+    drawn: f64,
+}
+
+impl Hypergeometric {
+    /// # Errors
+    ///
+    /// If `population` is above 1e12, or `marked` or `drawn` is above `population`.
+    #[inline]
+    pub fn new(population: u64, marked: u64, drawn: u64) -> Result<Self, Error> {
+        let population = Rule::AtMost(1e12).check("population", population as f64)?;
+        let within = Rule::AtMost(population);
+        Ok(Self {
+            population,
+            marked: within.check("marked", marked as f64)?,
+            drawn: within.check("drawn", drawn as f64)?,
+        })
+    }
+
+    /// Any `p` cancels from these binomial terms. This one keeps each of them near its mode.
+    fn ln_mass(&self, k: f64) -> f64 {
+        if !self.support().contains(&k) {
+            return f64::NEG_INFINITY;
+        }
+        let term = |trials, k| {
+            Binomial::unchecked(trials, self.drawn / self.population.max(1.0)).ln_mass(k)
+        };
+        term(self.marked, k) + term(self.population - self.marked, self.drawn - k)
+            - term(self.population, self.drawn)
+    }
+
+    /// The logarithm of the mass from `k` outward, where `next` gives each term's ratio to the one before.
+    fn ln_tail(&self, k: f64, next: impl Fn(f64) -> f64) -> f64 {
+        let (mut term, mut sum, mut steps) = (1.0, 0.0, 0.0);
+        while term > 1e-22 * sum {
+            (sum, term, steps) = (sum + term, term * next(steps), steps + 1.0);
+        }
+        self.ln_mass(k) + libm::log(sum)
+    }
+
+    /// The marked and the drawn items can change places, so the fewer are taken.
+    fn take_each<R: Rng + ?Sized>(&self, rng: &mut R) -> u64 {
+        let (taken, wanted) =
+            (self.marked.min(self.drawn) as u64, self.marked.max(self.drawn) as u64);
+        (0..taken).fold(0, |found, i| {
+            found + u64::from(below(self.population as u64 - i, rng) < wanted - found)
+        })
+    }
+
+    fn ratio_of_uniforms<R: Rng + ?Sized>(&self, rng: &mut R) -> u64 {
+        let (mode, support) = (self.mode(), self.support());
+        let (mean, variance) = self.moments();
+        // 2 √(2 / e), and 3 - 2 √(3 / e).
+        let width = 1.715_527_769_921_413_5 * (variance + 0.5).sqrt() + 0.898_916_162_058_898_8;
+        for _ in 0..MAX_TRIALS {
+            let (u, v) = (uniform(rng), uniform(rng) - 0.5);
+            let k = mode + floor(mean - mode + 0.5 + width * v / u);
+            let accepted = support.contains(&k)
+                && if (k - mode).abs() <= 12.0 {
+                    let (numerator, denominator) = self.relative(k, mode);
+                    u * u * denominator <= numerator
+                } else {
+                    2.0 * ln_lane(u) <= self.ln_mass(k) - self.ln_mass(mode)
+                };
+            if accepted {
+                return k as u64;
+            }
+        }
+        mode as u64
+    }
+
+    fn moments(&self) -> (f64, f64) {
+        let (total, others) = (self.population.max(1.0), (self.population - 1.0).max(1.0));
+        let mean = self.drawn * self.marked / total;
+        (
+            mean,
+            mean * (self.population - self.marked) / total * (self.population - self.drawn)
+                / others,
+        )
+    }
+}
+
+impl Distribution<u64> for Hypergeometric {
+    #[inline]
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> u64 {
+        if self.marked.min(self.drawn) <= 24.0 {
+            self.take_each(rng)
+        } else {
+            self.ratio_of_uniforms(rng)
+        }
+    }
+}
+
+impl Bulk<u64> for Hypergeometric {
+    fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [u64]) {
+        self.fill_by_table(rng, draws);
+    }
+}
+
+impl Discrete for Hypergeometric {
+    type Value = u64;
+
+    fn ln_pmf(&self, k: u64) -> f64 {
+        self.ln_mass(k as f64)
+    }
+}
+
+impl Univariate for Hypergeometric {
+    fn tails(&self, x: f64) -> Tails {
+        let rise = |k: f64| {
+            let (numerator, denominator) = self.ratio(k);
+            numerator / denominator
+        };
+        stepwise(self.support(), x, |k| {
+            if k + 0.5 < self.moments().0 {
+                Tails::from_ln_lower(self.ln_tail(k, |steps| rise(k - steps - 1.0).recip()))
+            } else {
+                Tails::from_ln_upper(self.ln_tail(k + 1.0, |steps| rise(k + steps + 1.0)))
+            }
+        })
+    }
+
+    fn support(&self) -> RangeInclusive<f64> {
+        (self.marked + self.drawn - self.population).max(0.0)..=self.marked.min(self.drawn)
+    }
+
+    fn solve_tails(&self, target: Tails) -> f64 {
+        search(self, target)
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(self.moments().0)
+    }
+
+    fn variance(&self) -> Option<f64> {
+        Some(self.moments().1)
+    }
+}
+
+impl Ratios for Hypergeometric {
+    #[inline]
+    fn mode(&self) -> f64 {
+        let (low, high) = self.support().into_inner();
+        floor((self.drawn + 1.0) * (self.marked + 1.0) / (self.population + 2.0)).clamp(low, high)
+    }
+
+    #[inline]
+    fn ratio(&self, k: f64) -> (f64, f64) {
+        (
+            (self.marked - k) * (self.drawn - k),
+            (k + 1.0) * (self.population - self.marked - self.drawn + k + 1.0),
+        )
+    }
+}

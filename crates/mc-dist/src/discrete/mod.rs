@@ -1,0 +1,54 @@
+//! The named laws on whole numbers.
+
+mod bernoulli;
+mod binomial;
+mod categorical;
+mod discrete_uniform;
+mod geometric;
+mod hypergeometric;
+mod negative_binomial;
+mod poisson;
+mod ratios;
+
+pub use bernoulli::Bernoulli;
+pub use binomial::Binomial;
+pub use categorical::Categorical;
+pub use discrete_uniform::DiscreteUniform;
+pub(crate) use discrete_uniform::below;
+pub use geometric::Geometric;
+pub use hypergeometric::Hypergeometric;
+pub use negative_binomial::NegativeBinomial;
+pub use poisson::Poisson;
+
+use std::ops::RangeInclusive;
+
+use crate::inversion::first_integer_where;
+use crate::normal::standard_quantile;
+use crate::{Tails, Univariate};
+
+/// The tails at any real point, from those at the whole numbers before the last of the support.
+fn stepwise(support: RangeInclusive<f64>, x: f64, at: impl FnOnce(f64) -> Tails) -> Tails {
+    if x.is_nan() {
+        Tails::from_lower(x)
+    } else if x < *support.start() {
+        Tails::from_lower(0.0)
+    } else if x >= *support.end() {
+        Tails::from_upper(0.0)
+    } else {
+        at(x.floor())
+    }
+}
+
+/// The quantile, searched for from the normal approximation.
+fn search(law: &impl Univariate, target: Tails) -> f64 {
+    let (mean, variance) = law.mean().zip(law.variance()).unwrap_or_default();
+    let guess = mean + variance.sqrt() * standard_quantile(target);
+    first_integer_where(law.support(), guess, |k| law.tails(k).reaches(target))
+}
+
+/// Rounds down, saturating at ±2^63. `f64::floor` is a function call in a default x86-64 build.
+#[inline(always)]
+fn floor(x: f64) -> f64 {
+    let truncated = x as i64 as f64;
+    truncated - f64::from(truncated > x)
+}

@@ -1,0 +1,111 @@
+//! The negative binomial distribution.
+
+use std::ops::RangeInclusive;
+
+use mc_rng::Rule;
+use rand::Rng;
+
+use super::ratios::Ratios;
+use super::{floor, search, stepwise};
+use crate::parameter::{MAX_COUNT, shape};
+use crate::prelude::*;
+use crate::special::{incomplete_beta, ln_beta_kernel};
+use crate::{Error, Gamma, Poisson, Tails};
+
+/// The number of failures before a given number of successes, in independent trials that each succeed
+/// with probability `p`. The number of successes need not be whole.
+///
+/// A single draw is a Poisson with a gamma mean. A long fill builds an alias table.
+///
+/// ```
+/// # use mc_dist::{NegativeBinomial, prelude::*};
+/// let misses = NegativeBinomial::failures(3.0, 0.5)?;
+/// assert_eq!(misses.mean(), Some(3.0));
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct NegativeBinomial {
+    successes: f64,
+    p: f64,
+    gamma: Gamma,
+}
+
+impl NegativeBinomial {
+    /// # Errors
+    ///
+    /// If `successes` is not from 1e-300 to 1e100, `p` is not from 1e-12 to 1, or the mean is above
+    /// 1e15.
+    #[inline]
+    pub fn failures(successes: f64, p: f64) -> Result<Self, Error> {
+        let gamma = Gamma::with_scale(shape("successes", successes)?, 1.0)?;
+        let p = Rule::AtLeast(1e-12).check("p", Rule::Probability.check("p", p)?)?;
+        let law = Self { successes, p, gamma };
+        Rule::AtMost(MAX_COUNT).check("the mean", successes * law.odds())?;
+        Ok(law)
+    }
+
+    #[inline]
+    fn odds(&self) -> f64 {
+        (1.0 - self.p) / self.p
+    }
+}
+
+impl Distribution<u64> for NegativeBinomial {
+    #[inline]
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> u64 {
+        Poisson { mean: self.gamma.sample(rng) * self.odds() }.sample(rng)
+    }
+}
+
+impl Bulk<u64> for NegativeBinomial {
+    fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [u64]) {
+        self.fill_by_table(rng, draws);
+    }
+}
+
+impl Discrete for NegativeBinomial {
+    type Value = u64;
+
+    fn ln_pmf(&self, k: u64) -> f64 {
+        match k as f64 {
+            0.0 => self.successes * libm::log(self.p),
+            k => ln_beta_kernel(self.successes, k, Tails::from_lower(self.p)) - libm::log(k),
+        }
+    }
+}
+
+impl Univariate for NegativeBinomial {
+    fn tails(&self, x: f64) -> Tails {
+        stepwise(self.support(), x, |k| {
+            incomplete_beta(self.successes, k.min(1e100) + 1.0, Tails::from_lower(self.p))
+        })
+    }
+
+    fn support(&self) -> RangeInclusive<f64> {
+        0.0..=if self.p < 1.0 { f64::INFINITY } else { 0.0 }
+    }
+
+    fn solve_tails(&self, target: Tails) -> f64 {
+        search(self, target)
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(self.successes * self.odds())
+    }
+
+    fn variance(&self) -> Option<f64> {
+        Some(self.successes * self.odds() / self.p)
+    }
+}
+
+impl Ratios for NegativeBinomial {
+    #[inline]
+    fn mode(&self) -> f64 {
+        floor((self.successes - 1.0).max(0.0) * self.odds())
+    }
+
+    #[inline]
+    fn ratio(&self, k: f64) -> (f64, f64) {
+        ((k + self.successes) * (1.0 - self.p), k + 1.0)
+    }
+}

@@ -1,0 +1,79 @@
+//! Samplers for any law with one mode, from the ratios of its neighbouring probabilities.
+
+use rand::Rng;
+
+use crate::bulk::{MAX_TRIALS, uniform};
+use crate::inversion::AliasTable;
+use crate::prelude::*;
+
+/// A table ends where a probability falls to this share of the mode's. What lies beyond is less than
+/// the 2^-64 that one word can resolve.
+const NEGLIGIBLE: f64 = 1e-24;
+const MAX_ENTRIES: usize = 1 << 16;
+/// An entry costs as much as several single draws.
+const DRAWS_AN_ENTRY: usize = 2;
+
+pub(super) trait Ratios: Distribution<u64> {
+    fn mode(&self) -> f64;
+
+    /// `P(k + 1) / P(k)` as a numerator and a denominator. The first is 0 at the end of the support,
+    /// and the second just before its start.
+    fn ratio(&self, k: f64) -> (f64, f64);
+
+    /// `P(k) / P(mode)` in the same form, for a `k` within some dozens of the mode.
+    #[inline]
+    fn relative(&self, k: f64, mode: f64) -> (f64, f64) {
+        let (mut above, mut below, mut j) = (1.0, 1.0, k.min(mode));
+        while j < k.max(mode) {
+            let (numerator, denominator) = self.ratio(j);
+            (above, below, j) = (above * numerator, below * denominator, j + 1.0);
+        }
+        if k > mode { (above, below) } else { (below, above) }
+    }
+
+    /// Inversion by counting up from 0, for a small mean.
+    #[inline]
+    fn count_up<R: Rng + ?Sized>(&self, at_zero: f64, rng: &mut R) -> u64 {
+        for _ in 0..MAX_TRIALS {
+            let (mut left, mut mass, mut k) = (uniform(rng), at_zero, 0.0);
+            // Rounding can leave the masses short of the uniform, about once in 1e16 draws.
+            while mass > NEGLIGIBLE {
+                if left <= mass {
+                    return k as u32 as u64;
+                }
+                let (numerator, denominator) = self.ratio(k);
+                (left, mass, k) = (left - mass, mass * (numerator / denominator), k + 1.0);
+            }
+        }
+        0
+    }
+
+    /// By an alias table if the fill is long enough to repay one, and else draw by draw.
+    fn fill_by_table<R: Rng + ?Sized>(&self, mut rng: &mut R, draws: &mut [u64]) {
+        match self.weights((draws.len() / DRAWS_AN_ENTRY).min(MAX_ENTRIES)) {
+            Some((first, weights)) => {
+                AliasTable::new(&weights).fill(&mut rng, draws, |index| first + index as u64)
+            }
+            None => draws.fill_with(|| self.sample(rng)),
+        }
+    }
+
+    /// The first value that matters and the weights from there on, unless there are too many.
+    fn weights(&self, most: usize) -> Option<(u64, Vec<f64>)> {
+        let matters = |&(_, weight): &(f64, f64)| weight > NEGLIGIBLE;
+        let down = std::iter::successors(Some((self.mode(), 1.0)), |&(k, weight)| {
+            let (numerator, denominator) = self.ratio(k - 1.0);
+            Some((k - 1.0, weight * denominator / numerator))
+                .filter(|entry| k > 0.0 && matters(entry))
+        });
+        let up = std::iter::successors(Some((self.mode(), 1.0)), |&(k, weight)| {
+            let (numerator, denominator) = self.ratio(k);
+            Some((k + 1.0, weight * numerator / denominator)).filter(matters)
+        });
+        let mut weights: Vec<f64> = down.take(most).map(|(_, weight)| weight).collect();
+        let first = self.mode() as u64 + 1 - weights.len() as u64;
+        weights.reverse();
+        weights.extend(up.skip(1).take(most - weights.len()).map(|(_, weight)| weight));
+        (weights.len() < most).then_some((first, weights))
+    }
+}

@@ -1,0 +1,139 @@
+//! Running covariance.
+
+use mc_rng::Rule;
+use ndarray::{Array1, Array2, ArrayRef2, ArrayView1};
+
+use crate::Error;
+use crate::error::same_size;
+
+/// Sums of products of such coordinates stay in range.
+const MAX_COORDINATE: f64 = 1e140;
+
+/// The mean and covariance matrix of points that are seen once, in constant memory. Two of them merge
+/// into that of both samples. A large common part, as in `1e9 + x`, costs no digits.
+///
+/// ```
+/// # use mc_dist::{Covariance, ndarray::array};
+/// let covariance = Covariance::of(&array![[1.0, 10.0], [3.0, 6.0]])?;
+/// assert_eq!(covariance.matrix(), Some(array![[2.0, -4.0], [-4.0, 8.0]]));
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Covariance {
+    count: u64,
+    /// The mean is `origin + offset`.
+    origin: Array1<f64>,
+    offset: Array1<f64>,
+    products: Array2<f64>,
+}
+
+impl Covariance {
+    /// Of no points yet.
+    ///
+    /// # Errors
+    ///
+    /// If `dimension` is not from 1 to 30,000.
+    pub fn new(dimension: usize) -> Result<Self, Error> {
+        Rule::AtMost(3e4)
+            .check("dimension", Rule::AtLeast(1.0).check("dimension", dimension as f64)?)?;
+        let zeros = Array1::zeros(dimension);
+        Ok(Self {
+            count: 0,
+            origin: zeros.clone(),
+            offset: zeros,
+            products: Array2::zeros([dimension; 2]),
+        })
+    }
+
+    /// Of a sample, with a point in each row.
+    ///
+    /// # Errors
+    ///
+    /// As for [`new`](Self::new) and [`add`](Self::add).
+    pub fn of(rows: &ArrayRef2<f64>) -> Result<Self, Error> {
+        let mut covariance = Self::new(rows.ncols())?;
+        rows.outer_iter().try_for_each(|row| covariance.add(&row.to_vec()))?;
+        Ok(covariance)
+    }
+
+    /// Takes in one point.
+    ///
+    /// # Errors
+    ///
+    /// If it has another dimension, or a coordinate that is not within ±1e140.
+    pub fn add(&mut self, point: &[f64]) -> Result<(), Error> {
+        same_size("the number of coordinates", self.origin.len(), point.len())?;
+        for rule in [Rule::Finite, Rule::AtLeast(-MAX_COORDINATE), Rule::AtMost(MAX_COORDINATE)] {
+            rule.check_each("point", point)?;
+        }
+        let point = ArrayView1::from(point);
+        if self.count == 0 {
+            self.origin.assign(&point);
+        }
+        self.shift(&point - &self.origin - &self.offset, 1);
+        Ok(())
+    }
+
+    /// Takes in all the points of another.
+    ///
+    /// # Errors
+    ///
+    /// If it has another dimension.
+    pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
+        same_size("the dimension", self.origin.len(), other.origin.len())?;
+        if self.count == 0 {
+            self.clone_from(other);
+        } else {
+            self.products += &other.products;
+            self.shift(
+                (&other.origin - &self.origin) + (&other.offset - &self.offset),
+                other.count,
+            );
+        }
+        Ok(())
+    }
+
+    /// Allows for `count` more points, whose mean is `gap` away.
+    fn shift(&mut self, gap: Array1<f64>, count: u64) {
+        let share = count as f64 / (self.count as f64 + count as f64);
+        self.offset.scaled_add(share, &gap);
+        // With the weight split between the factors, the matrix stays exactly symmetric.
+        let gap = gap * (share * self.count as f64).sqrt();
+        self.products
+            .outer_iter_mut()
+            .zip(&gap)
+            .for_each(|(mut row, &entry)| row.scaled_add(entry, &gap));
+        self.count = self.count.saturating_add(count);
+    }
+
+    /// The number of points.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// The mean, if there is a point.
+    pub fn mean(&self) -> Option<Array1<f64>> {
+        (self.count > 0).then(|| &self.origin + &self.offset)
+    }
+
+    /// The unbiased covariance matrix, which divides by `n - 1`, if there are two points.
+    pub fn matrix(&self) -> Option<Array2<f64>> {
+        (self.count > 1).then(|| &self.products / (self.count - 1) as f64)
+    }
+
+    /// The correlation matrix, if every coordinate varies.
+    pub fn correlation(&self) -> Option<Array2<f64>> {
+        let roots = self.products.diag().mapv(f64::sqrt);
+        let entry = |(i, j)| {
+            if i == j {
+                1.0
+            } else {
+                (self.products[[i, j]] / (roots[i] * roots[j])).clamp(-1.0, 1.0)
+            }
+        };
+        roots
+            .iter()
+            .all(|&root| root > 0.0)
+            .then(|| Array2::from_shape_fn(self.products.dim(), entry))
+    }
+}

@@ -1,0 +1,102 @@
+//! The empirical distribution.
+
+use std::ops::RangeInclusive;
+
+use mc_rng::Rule;
+use rand::Rng;
+
+use crate::discrete::below;
+use crate::inversion::first_integer_where;
+use crate::prelude::*;
+use crate::{Error, Moments, Tails};
+
+/// The law that gives each value of a sample the same probability. Sampling from it is the bootstrap.
+///
+/// ```
+/// # use mc_dist::{Ecdf, prelude::*};
+/// let law = Ecdf::new(&[3.0, 1.0, 2.0, 2.0])?;
+/// assert_eq!((law.cdf(2.0), law.quantile(0.8)), (0.75, 3.0));
+/// assert!(law.band(2.0, 0.95)?.contains(&0.5));
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Ecdf {
+    sorted: Vec<f64>,
+    moments: Moments,
+}
+
+impl Ecdf {
+    /// # Errors
+    ///
+    /// If the sample is empty, or a value is not finite.
+    pub fn new(sample: &[f64]) -> Result<Self, Error> {
+        if sample.is_empty() {
+            return Err(Error::Empty { name: "sample" });
+        }
+        let (moments, mut sorted) = (Moments::of(sample)?, sample.to_vec());
+        sorted.sort_unstable_by(f64::total_cmp);
+        Ok(Self { sorted, moments })
+    }
+
+    /// The sample, in ascending order.
+    pub fn values(&self) -> &[f64] {
+        &self.sorted
+    }
+
+    /// A confidence band at `x`. For independent values, the true CDF stays within the band at every
+    /// point at once, with at least this probability: the inequality of Dvoretzky, Kiefer and Wolfowitz.
+    ///
+    /// # Errors
+    ///
+    /// If `x` is NaN, or `confidence` is not in `[0, 1]`.
+    pub fn band(&self, x: f64, confidence: f64) -> Result<RangeInclusive<f64>, Error> {
+        let miss = 1.0 - Rule::Probability.check("confidence", confidence)?;
+        let (cdf, reach) = (
+            self.cdf(Rule::Number.check("x", x)?),
+            (libm::log(2.0 / miss) / (2.0 * self.size())).sqrt(),
+        );
+        Ok((cdf - reach).max(0.0)..=(cdf + reach).min(1.0))
+    }
+
+    fn size(&self) -> f64 {
+        self.sorted.len() as f64
+    }
+}
+
+impl Distribution<f64> for Ecdf {
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        self.sorted[below(self.sorted.len() as u64, rng) as usize]
+    }
+}
+
+impl Bulk<f64> for Ecdf {}
+
+impl Univariate for Ecdf {
+    fn tails(&self, x: f64) -> Tails {
+        Tails::from_lower(if x.is_nan() {
+            x
+        } else {
+            self.sorted.partition_point(|&value| value <= x) as f64 / self.size()
+        })
+    }
+
+    fn support(&self) -> RangeInclusive<f64> {
+        self.sorted[0]..=self.sorted[self.sorted.len() - 1]
+    }
+
+    fn solve_tails(&self, target: Tails) -> f64 {
+        let reaches = |count: f64| Tails::from_lower(count / self.size()).reaches(target);
+        self.sorted[first_integer_where(1.0..=self.size(), target.lower() * self.size(), reaches)
+            as usize
+            - 1]
+    }
+
+    fn mean(&self) -> Option<f64> {
+        self.moments.mean()
+    }
+
+    /// That of the law itself, which divides by `n`.
+    fn variance(&self) -> Option<f64> {
+        Some(self.moments.variance().map_or(0.0, |variance| variance * (1.0 - self.size().recip())))
+    }
+}

@@ -1,0 +1,13 @@
+//! Laws and summaries from data.
+
+mod covariance;
+mod ecdf;
+mod histogram;
+mod moments;
+mod principal_components;
+
+pub use covariance::Covariance;
+pub use ecdf::Ecdf;
+pub use histogram::Histogram;
+pub use moments::Moments;
+pub use principal_components::PrincipalComponents;

@@ -1,0 +1,38 @@
+//! Chen and Asau's guide table.
+
+/// Finds where a uniform falls among thresholds, in constant time on average.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Guide {
+    /// Ascending, and closed by infinity.
+    thresholds: Vec<f64>,
+    /// For each of a power of two of equal cells, the answer at its start.
+    starts: Vec<u32>,
+}
+
+impl Guide {
+    pub(super) fn new(thresholds: impl IntoIterator<Item = f64>) -> Self {
+        let thresholds: Vec<f64> = thresholds.into_iter().chain([f64::INFINITY]).collect();
+        // With eight cells for each threshold, the search below seldom takes a step.
+        let cells = (8 * thresholds.len()).next_power_of_two().min(1 << 24);
+        let mut index = 0;
+        let starts = (0..cells).map(|cell| {
+            index += thresholds[index..]
+                .iter()
+                .take_while(|&&threshold| threshold <= cell as f64 / cells as f64)
+                .count();
+            index.min(u32::MAX as usize) as u32
+        });
+        Self { starts: starts.collect(), thresholds }
+    }
+
+    /// How many thresholds are at or below `u`, which is in `[0, 1)`.
+    #[inline(always)]
+    pub(super) fn index(&self, u: f64) -> usize {
+        let cell = (u * self.starts.len() as i32 as f64) as i32;
+        let mut index = self.starts[cell as usize] as usize;
+        while self.thresholds[index] <= u {
+            index += 1;
+        }
+        index
+    }
+}

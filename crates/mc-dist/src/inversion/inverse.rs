@@ -1,0 +1,62 @@
+//! Inversion of any law.
+
+use rand::Rng;
+
+use crate::Tails;
+use crate::bulk::{saturate, uniform};
+use crate::prelude::*;
+use crate::traits::forward_univariate;
+
+/// Samples a law by inversion: a draw is the quantile of one uniform, so a larger word gives a larger draw.
+///
+/// It takes any [`Univariate`] law, or a closure through [`from_quantile`](Self::from_quantile) and
+/// [`from_cdf`](Self::from_cdf). The uniform has 52 bits, so tails beyond 1.1e-16 are never drawn.
+///
+/// ```
+/// # use mc_dist::{Gamma, Inverse, prelude::*};
+/// // Common random numbers: the larger shape gives the larger draw.
+/// let draw = |shape| Gamma::with_scale(shape, 1.0).map(|law| Inverse::new(law).sample(&mut Seed::new(1).rng()));
+/// assert!(draw(2.0)? < draw(2.1)?);
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Inverse<D> {
+    law: D,
+}
+
+impl<D: Univariate> Inverse<D> {
+    /// Draws are `f64`, even for a discrete law.
+    pub fn new(law: D) -> Self {
+        Self { law }
+    }
+}
+
+pub(crate) fn sample_by_inversion<R: Rng + ?Sized>(law: &impl Univariate, rng: &mut R) -> f64 {
+    saturate(law.solve_tails(Tails::from_lower(uniform(rng))))
+}
+
+/// Probabilities at which to look at a law, in order: `middle` even ones, and ever smaller tails
+/// down to `2^-depth`.
+pub(crate) fn landmarks(middle: u32, depth: i32) -> impl Iterator<Item = Tails> {
+    let tails = (middle.ilog2() as i32 + 2..=depth).map(|power| libm::scalbn(1.0, -power));
+    let even = (1..=middle).map(move |i| f64::from(i) / f64::from(middle + 1));
+    tails.clone().rev().chain(even).map(Tails::from_lower).chain(tails.map(Tails::from_upper))
+}
+
+impl<D: Univariate> Distribution<f64> for Inverse<D> {
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        sample_by_inversion(&self.law, rng)
+    }
+}
+
+impl<D: Univariate> Bulk<f64> for Inverse<D> {}
+
+impl<D: Univariate> Univariate for Inverse<D> {
+    forward_univariate!(law);
+}
+
+impl<D: Continuous> Continuous for Inverse<D> {
+    fn ln_pdf(&self, x: f64) -> f64 {
+        self.law.ln_pdf(x)
+    }
+}

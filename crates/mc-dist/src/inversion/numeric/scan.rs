@@ -1,0 +1,98 @@
+//! Finding where a density has its mass.
+
+use crate::Error;
+use crate::search::{at_every_scale, bracket, climb, peaks};
+
+/// The share of the mass that may be left beyond each end.
+const CUT: f64 = 1e-14;
+/// The share of the mass that may lie closer to an end than floats can get.
+const MAX_UNRESOLVED: f64 = 1e-5;
+/// More modes than this are left to the quadrature.
+const MAX_PEAKS: usize = 300;
+
+pub(super) struct Scan {
+    /// Ascending points that span the mass, and set each peak apart.
+    pub(super) points: Vec<f64>,
+    /// A rough integral.
+    pub(super) mass: f64,
+    /// The share of it at the ends of the range that could not be resolved.
+    pub(super) unresolved: f64,
+}
+
+pub(super) fn bad_value(at: f64, value: f64) -> Error {
+    Error::Function { name: "a density", rule: "be a number and not negative", at, value }
+}
+
+pub(super) fn scan(pdf: &impl Fn(f64) -> f64, low: f64, high: f64) -> Result<Scan, Error> {
+    let points = at_every_scale(low, high);
+    let mut values: Vec<f64> = points.iter().map(|&x| pdf(x)).collect();
+    let mut samples: Vec<(f64, f64)> = points.iter().copied().zip(values.iter().copied()).collect();
+    // A narrow peak may show only as a tiny value on its flank. The steps of the climb then map it.
+    values
+        .iter_mut()
+        .filter(|value| !(**value > 0.0 && value.is_finite()))
+        .for_each(|value| *value = f64::NAN);
+    for peak in peaks(&values, MAX_PEAKS) {
+        climb(bracket(&points, peak), |x| {
+            samples.push((x, pdf(x)));
+            samples[samples.len() - 1].1
+        });
+    }
+    samples.sort_by(|a, b| a.0.total_cmp(&b.0));
+    samples.dedup_by_key(|sample| sample.0);
+    if let Some(&(at, value)) = samples.iter().find(|sample| sample.1 < 0.0) {
+        return Err(bad_value(at, value));
+    }
+
+    let last = samples.len().saturating_sub(1);
+    let mass_at = |i: usize| match samples[i].1 {
+        value if value.is_finite() => {
+            value * samples[(i + 1).min(last)].0.midpoint(-samples[i.saturating_sub(1)].0)
+        }
+        _ => 0.0,
+    };
+    let mass: f64 = (0..samples.len()).map(mass_at).sum();
+    if mass == 0.0 {
+        let wrong = samples.iter().find(|sample| sample.1 != 0.0 && !sample.1.is_finite());
+        return Err(wrong.map_or(Error::NoMass { low, high }, |&(at, value)| bad_value(at, value)));
+    }
+    let matters = || {
+        let mut sum = 0.0;
+        move |&i: &usize| {
+            sum += mass_at(i);
+            sum >= CUT * mass
+        }
+    };
+    let (first, end) =
+        ((0..=last).find(matters()).unwrap_or(0), (0..=last).rfind(matters()).unwrap_or(last));
+
+    // A formula may overflow to NaN far out, where it has long been negligible. Nowhere else.
+    let span = first.saturating_sub(1)..=(end + 1).min(last);
+    if let Some(&(at, value)) = samples[span.clone()].iter().find(|sample| sample.1.is_nan()) {
+        return Err(bad_value(at, value));
+    }
+    let mut unresolved = 0.0_f64;
+    for (edge, outermost, bound) in [(first, 0, low), (end, last, high)] {
+        let share = if edge != outermost
+            && samples[if outermost == 0 { edge - 1 } else { edge + 1 }].1.is_finite()
+        {
+            0.0
+        } else {
+            samples[edge].1 * (samples[edge].0 - bound).abs() / mass
+        };
+        if share > MAX_UNRESOLVED || !mass.is_finite() {
+            return Err(Error::NotIntegrable { near: samples[edge].0 });
+        }
+        unresolved = unresolved.max(2.0 * share);
+    }
+    let is_needed = |&i: &usize| {
+        i == *span.start()
+            || i == *span.end()
+            || (i - 1..=i + 1).any(|j| mass_at(j) > 1e-4 * CUT * mass)
+    };
+    Ok(Scan {
+        points: span.clone().filter(is_needed).map(|i| samples[i].0).collect(),
+        mass,
+        unresolved,
+    })
+}

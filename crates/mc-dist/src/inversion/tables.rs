@@ -1,0 +1,108 @@
+//! Finite laws sampled from a table that is built at once.
+
+use rand::Rng;
+
+use super::guide::Guide;
+use crate::bulk::{for_each_block, open_unit, uniform};
+use crate::prelude::*;
+use crate::traits::forward_univariate;
+use crate::{Categorical, Error};
+
+/// A [`Categorical`] law sampled by Walker's alias method: one word and one lookup for each draw.
+///
+/// Each probability is honoured to 2^-64.
+///
+/// ```
+/// # use mc_dist::{Alias, prelude::*};
+/// assert_eq!(Alias::new(&[0.0, 3.0, 0.0])?.sample(&mut Seed::new(1).rng()), 1);
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Alias {
+    law: Categorical,
+}
+
+impl Alias {
+    /// # Errors
+    ///
+    /// As for [`Categorical::new`].
+    pub fn new(weights: &[f64]) -> Result<Self, Error> {
+        let law = Categorical::new(weights)?;
+        law.alias();
+        Ok(Self { law })
+    }
+}
+
+impl Distribution<usize> for Alias {
+    #[inline]
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> usize {
+        self.law.alias().index(rng.next_u64())
+    }
+}
+
+impl Bulk<usize> for Alias {
+    fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [usize]) {
+        self.law.fill(rng, draws);
+    }
+}
+
+/// A [`Categorical`] law sampled by inversion, with Chen and Asau's guide table to start the search.
+///
+/// A draw takes constant time on average. It is slower than [`Alias`], but a larger word gives a larger index.
+///
+/// ```
+/// # use mc_dist::{GuideTable, prelude::*};
+/// assert_eq!(GuideTable::new(&[0.0, 3.0, 0.0])?.sample(&mut Seed::new(1).rng()), 1);
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct GuideTable {
+    law: Categorical,
+    guide: Guide,
+}
+
+impl GuideTable {
+    /// # Errors
+    ///
+    /// As for [`Categorical::new`].
+    pub fn new(weights: &[f64]) -> Result<Self, Error> {
+        let law = Categorical::new(weights)?;
+        Ok(Self { guide: Guide::new(law.thresholds().iter().copied()), law })
+    }
+}
+
+impl Distribution<usize> for GuideTable {
+    #[inline]
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> usize {
+        self.guide.index(uniform(rng))
+    }
+}
+
+impl Bulk<usize> for GuideTable {
+    fn fill<R: Rng + ?Sized>(&self, mut rng: &mut R, draws: &mut [usize]) {
+        for_each_block(&mut rng, draws, |_, words, draws| {
+            draws
+                .iter_mut()
+                .zip(words)
+                .for_each(|(draw, &word)| *draw = self.guide.index(open_unit(word)));
+        });
+    }
+}
+
+macro_rules! is_categorical {
+    ($($table:ty),*) => {$(
+        impl Discrete for $table {
+            type Value = usize;
+
+            fn ln_pmf(&self, k: usize) -> f64 {
+                self.law.ln_pmf(k)
+            }
+        }
+
+        impl Univariate for $table {
+            forward_univariate!(law);
+        }
+    )*};
+}
+
+is_categorical!(Alias, GuideTable);

@@ -1,0 +1,132 @@
+//! A square root of a covariance matrix that may be singular.
+
+use mc_rng::Rule;
+use ndarray::{Array2, ArrayView2};
+
+use crate::Error;
+use crate::error::same_size;
+
+/// How far, in correlation, a matrix may be from symmetric and semidefinite.
+const TOLERANCE: f64 = 1e-8;
+
+/// Columns whose outer products sum to the matrix, by Cholesky's method with pivoting. Each column is
+/// 0 at the pivots of those before it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Factor {
+    pub(super) dimension: usize,
+    pub(super) pivots: Vec<usize>,
+    /// One column after another.
+    columns: Vec<f64>,
+}
+
+impl Factor {
+    pub(crate) fn new(name: &'static str, matrix: ArrayView2<'_, f64>) -> Result<Self, Error> {
+        Self::pivoting_first_on(name, matrix, &[])
+    }
+
+    /// The pivots come from `first` for as long as those have variance left.
+    pub(super) fn pivoting_first_on(
+        name: &'static str,
+        matrix: ArrayView2<'_, f64>,
+        first: &[usize],
+    ) -> Result<Self, Error> {
+        let dimension = matrix.nrows();
+        same_size("the number of columns", dimension, matrix.ncols())?;
+        Rule::Finite.check_each(name, matrix)?;
+        Rule::NonNegative.check_each("variance", matrix.diag())?;
+        // Working with correlations makes the rank independent of each coordinate's unit.
+        let scales = matrix.diag().mapv(f64::sqrt);
+        let correlation = |i: usize, j: usize| {
+            if matrix[[i, j]] == 0.0 { 0.0 } else { matrix[[i, j]] / scales[i] / scales[j] }
+        };
+        let mut rest = Array2::from_shape_fn((dimension, dimension), |(i, j)| {
+            correlation(i, j).midpoint(correlation(j, i))
+        });
+        check("semidefinite", &rest.mapv(|entry| (entry.abs() - 1.0).max(0.0)))?;
+        check(
+            "symmetric",
+            &Array2::from_shape_fn(rest.dim(), |(i, j)| correlation(i, j) - correlation(j, i)),
+        )?;
+
+        let rounding = 8.0 * f64::EPSILON * dimension as f64;
+        let mut factor = Self { dimension, pivots: Vec::new(), columns: Vec::new() };
+        loop {
+            let best = |among: &mut dyn Iterator<Item = usize>| {
+                among
+                    .filter(|&i| rest[[i, i]] > rounding)
+                    .reduce(|i, j| if rest[[j, j]] > rest[[i, i]] { j } else { i })
+            };
+            let Some(pivot) =
+                best(&mut first.iter().copied()).or_else(|| best(&mut (0..dimension)))
+            else {
+                break;
+            };
+            let column = &rest.row(pivot) / rest[[pivot, pivot]].sqrt();
+            for (mut row, &entry) in
+                rest.outer_iter_mut().zip(&column).filter(|(_, entry)| **entry != 0.0)
+            {
+                row.scaled_add(-entry, &column);
+                row[pivot] = 0.0;
+            }
+            rest.row_mut(pivot).fill(0.0);
+            factor.pivots.push(pivot);
+            factor.columns.extend(column * &scales);
+        }
+        check("semidefinite", &rest)?;
+        Ok(factor)
+    }
+
+    pub(super) fn rank(&self) -> usize {
+        self.pivots.len()
+    }
+
+    pub(super) fn columns(&self) -> impl Iterator<Item = &[f64]> {
+        self.columns.chunks(self.dimension)
+    }
+
+    /// Adds the columns, times these numbers, to a point.
+    #[inline(always)]
+    pub(super) fn add_product(&self, weights: &[f64], point: &mut [f64]) {
+        for (column, &weight) in self.columns().zip(weights) {
+            point.iter_mut().zip(column).for_each(|(x, entry)| *x += weight * entry);
+        }
+    }
+
+    /// The inverse of that on the first `count` columns: takes them out of an offset, and returns the
+    /// length of the weights.
+    pub(super) fn remove(&self, count: usize, offset: &mut [f64]) -> f64 {
+        self.columns().zip(&self.pivots).take(count).fold(0.0, |length, (column, &pivot)| {
+            let weight = offset[pivot] / column[pivot];
+            offset.iter_mut().zip(column).for_each(|(x, entry)| *x -= weight * entry);
+            libm::hypot(length, weight)
+        })
+    }
+
+    /// Half the logarithm of the determinant.
+    pub(super) fn ln_volume(&self) -> f64 {
+        self.columns().zip(&self.pivots).map(|(column, &pivot)| libm::log(column[pivot])).sum()
+    }
+
+    /// The factor of the coordinates that are kept, without the first `count` columns.
+    pub(super) fn restrict(&self, count: usize, kept: &[usize]) -> Self {
+        let pivots =
+            self.pivots[count..].iter().map(|pivot| kept.partition_point(|i| i < pivot)).collect();
+        let columns =
+            self.columns().skip(count).flat_map(|column| kept.iter().map(|&i| column[i])).collect();
+        Self { dimension: kept.len(), pivots, columns }
+    }
+
+    pub(super) fn matrix(&self) -> Array2<f64> {
+        Array2::from_shape_fn([self.dimension; 2], |(i, j)| {
+            self.columns().fold(0.0, |sum, column| sum + column[i] * column[j])
+        })
+    }
+}
+
+fn check(rule: &'static str, excesses: &Array2<f64>) -> Result<(), Error> {
+    let wrong =
+        excesses.indexed_iter().find(|(_, excess)| excess.is_nan() || excess.abs() > TOLERANCE);
+    wrong.map_or(Ok(()), |((row, column), &excess)| {
+        Err(Error::Covariance { rule, row, column, excess })
+    })
+}

@@ -1,0 +1,98 @@
+//! The multivariate t distribution.
+
+use ndarray::{Array1, Array2, CowArray, Ix1, Ix2};
+use rand::Rng;
+
+use super::checked_ln_pdf;
+use crate::bulk::saturate;
+use crate::normal::HALF_LN_TAU;
+use crate::parameter::shape;
+use crate::prelude::*;
+use crate::special::ln_rising;
+use crate::{ChiSquare, Error, MultivariateNormal};
+
+/// Student's t law of a point: a normal point, stretched about its mean by `√(ν / χ²)`.
+///
+/// ```
+/// # use mc_dist::{MultivariateT, ndarray::{Array2, array}};
+/// let law = MultivariateT::new(4.0, array![0.0, 0.0], Array2::eye(2))?;
+/// assert_eq!(law.covariance(), Some(2.0 * Array2::eye(2)));
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct MultivariateT {
+    degrees: f64,
+    normal: MultivariateNormal,
+    chi_square: ChiSquare,
+}
+
+impl MultivariateT {
+    /// From the degrees of freedom `ν`, and the mean and covariance of the normal point.
+    ///
+    /// # Errors
+    ///
+    /// If `degrees_of_freedom` is not from 0.1 to 1e100, or as for [`MultivariateNormal::new`].
+    pub fn new<'a>(
+        degrees_of_freedom: f64,
+        location: impl Into<CowArray<'a, f64, Ix1>>,
+        scale: impl Into<CowArray<'a, f64, Ix2>>,
+    ) -> Result<Self, Error> {
+        // Below this the chi-square variable would underflow too often.
+        let degrees = mc_rng::Rule::AtLeast(0.1)
+            .check("degrees_of_freedom", shape("degrees_of_freedom", degrees_of_freedom)?)?;
+        Ok(Self {
+            degrees,
+            normal: MultivariateNormal::new(location, scale)?,
+            chi_square: ChiSquare::new(degrees)?,
+        })
+    }
+
+    /// The mean, which exists for `ν > 1`.
+    pub fn mean(&self) -> Option<Array1<f64>> {
+        (self.degrees > 1.0).then(|| self.normal.mean())
+    }
+
+    /// The covariance matrix, which is finite for `ν > 2`.
+    pub fn covariance(&self) -> Option<Array2<f64>> {
+        (self.degrees > 2.0)
+            .then(|| self.normal.covariance() * (self.degrees / (self.degrees - 2.0)))
+    }
+
+    /// The logarithm of the density.
+    ///
+    /// # Errors
+    ///
+    /// If the scale matrix is singular, or the point has another dimension or holds a NaN.
+    pub fn ln_pdf(&self, point: &[f64]) -> Result<f64, Error> {
+        self.normal.full_rank()?;
+        checked_ln_pdf(self, point)
+    }
+}
+
+impl Multivariate for MultivariateT {
+    fn dimension(&self) -> usize {
+        self.normal.dimension()
+    }
+
+    fn fill_points<R: Rng + ?Sized>(&self, rng: &mut R, coordinates: &mut [f64]) {
+        self.normal.fill_with(rng, coordinates, |rng, point, location| {
+            let stretch = saturate((self.degrees / self.chi_square.sample(rng)).sqrt());
+            point
+                .iter_mut()
+                .zip(location)
+                .for_each(|(x, location)| *x = saturate(location + stretch * *x));
+        });
+    }
+}
+
+/// With a singular scale matrix there is no density, and this is `-inf` everywhere.
+impl Density<[f64]> for MultivariateT {
+    fn ln_density(&self, point: &[f64]) -> f64 {
+        let (half, dimension) = (0.5 * self.degrees, self.dimension() as f64);
+        let z = self.normal.distance(point) / self.degrees.sqrt();
+        let ln_fall = if z < 1e100 { libm::log1p(z * z) } else { 2.0 * libm::log(z) };
+        let ln_constant =
+            ln_rising(half, 0.5 * dimension) - dimension * (0.5 * libm::log(half) + HALF_LN_TAU);
+        ln_constant - self.normal.ln_volume() - (half + 0.5 * dimension) * ln_fall
+    }
+}

@@ -1,0 +1,263 @@
+//! Adaptive rejection.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use mc_rng::Rule;
+use rand::Rng;
+
+use super::Acceptance;
+use super::hull::{Hull, Knot, Line};
+use crate::parameter::ends;
+use crate::prelude::*;
+use crate::{Error, Exponential};
+
+/// With this many knots nearly every trial is accepted, and only a gross miss adds another.
+const ENOUGH_KNOTS: usize = 50;
+/// A miss by this much in the logarithm is gross.
+const GROSS: f64 = 8.0;
+/// Each gross miss halves an interval, and some 2,000 halvings cross the whole range of `f64`.
+const MAX_TRIALS: u64 = 10_000;
+
+/// Samples a log-concave density, which need not be normalised, without derivatives or a proposal.
+///
+/// Chords through the points seen so far make an envelope and a squeeze, which tighten with each call
+/// of the density. So the first draw takes a handful of calls, and later ones hardly any. Sampling changes
+/// the envelope, and so takes `&mut self`; every draw is exact all the same. If the points seen show that
+/// the density is not log-concave, that is an error.
+///
+/// ```
+/// # use mc_dist::{AdaptiveRejection, prelude::*};
+/// let mut gamma = AdaptiveRejection::new(|x: f64| 2.0 * x.ln() - x, 0.0..=f64::INFINITY)?;
+/// let mut draws = vec![0.0; 10_000];
+/// assert!(gamma.try_fill(&mut Seed::new(1).rng(), &mut draws)?.rate() > 0.98);
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct AdaptiveRejection<F> {
+    ln_pdf: F,
+    /// The range, less what has been seen to have density 0.
+    low: f64,
+    high: f64,
+    knots: Vec<Knot>,
+    hull: Hull,
+    /// Once the density has been caught out, the knots make no envelope.
+    failure: Option<Error>,
+}
+
+impl<F: Fn(f64) -> f64> AdaptiveRejection<F> {
+    /// From the logarithm of the density, on a range whose ends may be infinite. It is not called at
+    /// the ends, and may be `-inf` on a part of the range.
+    ///
+    /// # Errors
+    ///
+    /// If the range is empty, no point of positive density is found, or the density does not fall on
+    /// an infinite side, is NaN or is not log-concave.
+    pub fn new(ln_pdf: F, range: RangeInclusive<f64>) -> Result<Self, Error> {
+        let (low, high) = ends(&range)?;
+        let likely = [0.0, low.midpoint(high), low + 1.0, high - 1.0]
+            .into_iter()
+            .filter(|&x| low < x && x < high);
+        let mut candidates = likely
+            .chain(std::iter::once_with(|| crate::search::at_every_scale(low, high)).flatten());
+        let start = candidates
+            .find(|&x| ln_pdf(x) != f64::NEG_INFINITY)
+            .ok_or(Error::NoMass { low, high })?;
+        Self::starting_at(ln_pdf, range, start)
+    }
+
+    /// As [`new`](Self::new), from a point where the density is positive. One near the mode saves calls.
+    ///
+    /// # Errors
+    ///
+    /// As for [`new`](Self::new), or if the start is not such a point inside the range.
+    pub fn starting_at(ln_pdf: F, range: RangeInclusive<f64>, start: f64) -> Result<Self, Error> {
+        let (low, high) = ends(&range)?;
+        Rule::Below(high).check("start", Rule::Above(low).check("start", start)?)?;
+        let value = ln_pdf(start);
+        if !value.is_finite() {
+            return Err(Error::Function {
+                name: "the log density",
+                rule: "be finite at the start",
+                at: start,
+                value,
+            });
+        }
+        let mut sampler = Self {
+            ln_pdf,
+            low,
+            high,
+            knots: vec![(start, value)],
+            hull: Hull::default(),
+            failure: None,
+        };
+        sampler.step_out(-1.0)?;
+        sampler.step_out(1.0)?;
+        sampler.rebuild()?;
+        Ok(sampler)
+    }
+
+    /// Adds knots on one side, until there is one and the envelope has a finite area there.
+    fn step_out(&mut self, side: f64) -> Result<(), Error> {
+        let outermost = |sampler: &Self| {
+            if side < 0.0 { sampler.knots[0] } else { sampler.knots[sampler.knots.len() - 1] }
+        };
+        let mut stride = (1e-3 * outermost(self).0.abs()).max(1.0);
+        for _ in 0..MAX_TRIALS {
+            let (from, bound) = (outermost(self), if side < 0.0 { self.low } else { self.high });
+            let x = from.0 + side * stride.min(0.5 * (bound - from.0).abs());
+            if !x.is_finite() || x == from.0 || x == bound {
+                break;
+            }
+            let value = self.learn(x)?;
+            if value.is_finite() && (bound.is_finite() || value < from.1) {
+                return Ok(());
+            }
+            stride *= 4.0;
+        }
+        // The start may be the very last point of positive density.
+        if [self.low, self.high][usize::from(side > 0.0)].is_finite() {
+            Ok(())
+        } else {
+            Err(Error::NotIntegrable { near: outermost(self).0 })
+        }
+    }
+
+    /// Calls the density, and keeps what that shows.
+    fn learn(&mut self, x: f64) -> Result<f64, Error> {
+        let value = self.evaluate(x)?;
+        self.keep((x, value))?;
+        Ok(value)
+    }
+
+    fn evaluate(&self, at: f64) -> Result<f64, Error> {
+        match (self.ln_pdf)(at) {
+            value if value < f64::INFINITY => Ok(value),
+            value => Err(Error::Function {
+                name: "the log density",
+                rule: "be a number below +inf",
+                at,
+                value,
+            }),
+        }
+    }
+
+    fn keep(&mut self, (x, value): Knot) -> Result<(), Error> {
+        let place = self.knots.partition_point(|knot| knot.0 < x);
+        match place {
+            0 if value == f64::NEG_INFINITY => self.low = x,
+            _ if value == f64::NEG_INFINITY && place == self.knots.len() => self.high = x,
+            _ if value == f64::NEG_INFINITY => return Err(not_concave((x, value))),
+            _ if self.knots.get(place).is_some_and(|knot| knot.0 == x) => {}
+            _ => self.knots.insert(place, (x, value)),
+        }
+        Ok(())
+    }
+
+    fn rebuild(&mut self) -> Result<(), Error> {
+        if let [first, second] = self.knots[..] {
+            self.learn(first.0.midpoint(second.0))?;
+        }
+        if self.knots.len() < 3 {
+            return Err(Error::NoMass { low: self.low, high: self.high });
+        }
+        for three in self.knots.windows(3) {
+            let (first, last) =
+                if three[0].1 > three[2].1 { (three[0], three[2]) } else { (three[2], three[0]) };
+            if exceeds(Line::new(first, last).at(three[1].0), three[1].1) {
+                return Err(not_concave(three[1]));
+            }
+        }
+        self.hull = Hull::new(&self.knots, self.low, self.high);
+        Ok(())
+    }
+
+    fn trial<R: Rng + ?Sized>(&mut self, rng: &mut R) -> Result<Option<f64>, Error> {
+        let (x, envelope) = self.hull.sample(rng);
+        if !x.is_finite() {
+            return Err(Error::NotIntegrable { near: x });
+        }
+        let level = envelope - Exponential::STANDARD.sample(rng);
+        let place = self.knots.partition_point(|knot| knot.0 < x);
+        let (left, right) =
+            (place.checked_sub(1).map(|i| self.knots[i]), self.knots.get(place).copied());
+        let squeeze = left.zip(right).map_or(f64::NEG_INFINITY, |(a, b)| {
+            if a.1 > b.1 { Line::new(a, b) } else { Line::new(b, a) }.at(x)
+        });
+        if level < squeeze {
+            return Ok(Some(x));
+        }
+        let value =
+            if self.low < x && x < self.high { self.evaluate(x)? } else { f64::NEG_INFINITY };
+        if exceeds(value, envelope) || exceeds(squeeze, value) {
+            return Err(not_concave((x, value)));
+        }
+        let (from, to) =
+            (left.map_or(self.low, |knot| knot.0), right.map_or(self.high, |knot| knot.0));
+        let is_gross = envelope - value > GROSS;
+        if is_gross && (to - from).is_finite() {
+            // A steep envelope draws next to one end, where a knot would teach nothing.
+            let middle = from.midpoint(to);
+            if from < middle && middle < to {
+                self.learn(middle)?;
+            }
+            self.rebuild()?;
+        } else if is_gross
+            || (self.knots.len() < ENOUGH_KNOTS || envelope - value > 0.1)
+                && (x - from).min(to - x) > 1e-3 * (to - from).min(self.spread())
+        {
+            // Knots that nearly meet are passed over, since rounding would tilt their chord.
+            self.keep((x, value))?;
+            self.rebuild()?;
+        }
+        Ok((level < value).then_some(x))
+    }
+
+    fn spread(&self) -> f64 {
+        self.knots[self.knots.len() - 1].0 - self.knots[0].0
+    }
+
+    /// One draw.
+    ///
+    /// # Errors
+    ///
+    /// If the density is seen to be NaN or not log-concave, now or in an earlier call.
+    pub fn try_sample<R: Rng + ?Sized>(&mut self, rng: &mut R) -> Result<f64, Error> {
+        let mut draw = [0.0];
+        self.try_fill(rng, &mut draw).map(|_| draw[0])
+    }
+
+    /// Overwrites `draws`, and says how many trials that took.
+    ///
+    /// # Errors
+    ///
+    /// As for [`try_sample`](Self::try_sample). Do not use the draws then.
+    pub fn try_fill<R: Rng + ?Sized>(
+        &mut self,
+        rng: &mut R,
+        draws: &mut [f64],
+    ) -> Result<Acceptance, Error> {
+        let mut acceptance = Acceptance::NONE;
+        if self.failure.is_none() {
+            let mut next =
+                |draw: &mut f64| acceptance.next(MAX_TRIALS, || self.trial(rng)).map(|x| *draw = x);
+            self.failure = draws.iter_mut().try_for_each(&mut next).err();
+        }
+        self.failure.clone().map_or(Ok(acceptance), Err)
+    }
+}
+
+/// Whether `a > b` by more than rounding, which chords magnify.
+fn exceeds(a: f64, b: f64) -> bool {
+    a > b && (b == f64::NEG_INFINITY || a - b > 1e-8 + 1e-10 * a.abs())
+}
+
+fn not_concave((at, value): Knot) -> Error {
+    Error::Function { name: "the log density", rule: "be concave", at, value }
+}
+
+impl<F> fmt::Debug for AdaptiveRejection<F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("AdaptiveRejection").field("knots", &self.knots).finish_non_exhaustive()
+    }
+}

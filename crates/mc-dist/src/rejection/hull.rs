@@ -1,0 +1,116 @@
+//! Lines above and below a concave function, from its values alone (Gilks, 1992).
+
+use rand::Rng;
+
+use crate::bulk::uniform;
+
+/// A point, and the log density there.
+pub(super) type Knot = (f64, f64);
+
+/// Beyond its two knots a chord lies above the function; between them, below.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Line {
+    through: Knot,
+    pub(super) slope: f64,
+}
+
+impl Line {
+    /// It is most accurate near the first knot.
+    pub(super) fn new(through: Knot, other: Knot) -> Self {
+        Self { through, slope: (other.1 - through.1) / (other.0 - through.0) }
+    }
+
+    pub(super) fn at(self, x: f64) -> f64 {
+        self.through.1 + self.slope * (x - self.through.0)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Segment {
+    line: Line,
+    /// The end at which the line is higher, and the signed distance to the other.
+    top: f64,
+    span: f64,
+}
+
+impl Segment {
+    fn new(line: Line, low: f64, high: f64) -> Self {
+        if line.slope > 0.0 {
+            Self { line, top: high, span: low - high }
+        } else {
+            Self { line, top: low, span: high - low }
+        }
+    }
+
+    /// The share of an endless exponential that lies within the segment.
+    fn share(self) -> f64 {
+        -libm::expm1(-(self.line.slope * self.span).abs())
+    }
+
+    fn ln_area(self) -> f64 {
+        let width = if self.share() < 1e-17 {
+            self.span.abs()
+        } else {
+            self.share() / self.line.slope.abs()
+        };
+        self.line.at(self.top) + libm::log(width)
+    }
+
+    fn quantile(self, u: f64) -> f64 {
+        self.top
+            + if self.share() < 1e-17 {
+                u * self.span
+            } else {
+                libm::log1p(-u * self.share()) / self.line.slope
+            }
+    }
+}
+
+/// The piecewise exponential envelope.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Hull {
+    segments: Vec<Segment>,
+    cumulative: Vec<f64>,
+}
+
+impl Hull {
+    /// Over at least three ascending knots. On an infinite side, the outer two must fall away.
+    pub(super) fn new(knots: &[Knot], low: f64, high: f64) -> Self {
+        let last = knots.len() - 1;
+        let mut segments = vec![Segment::new(Line::new(knots[0], knots[1]), low, knots[0].0)];
+        for i in 0..last {
+            let (from, to) = (knots[i].0, knots[i + 1].0);
+            let left = i.checked_sub(1).map(|before| Line::new(knots[i], knots[before]));
+            let right = knots.get(i + 2).map(|&after| Line::new(knots[i + 1], after));
+            let crossing = match (left, right) {
+                // Any crossing gives an envelope, so rounding, or parallel lines, do no harm.
+                (Some(left), Some(right)) => (from
+                    + (right.at(from) - left.at(from)) / (left.slope - right.slope))
+                    .max(from)
+                    .min(to),
+                (Some(_), None) => to,
+                _ => from,
+            };
+            segments.extend(left.map(|line| Segment::new(line, from, crossing)));
+            segments.extend(right.map(|line| Segment::new(line, crossing, to)));
+        }
+        segments.push(Segment::new(Line::new(knots[last], knots[last - 1]), knots[last].0, high));
+
+        let largest =
+            segments.iter().map(|segment| segment.ln_area()).fold(f64::NEG_INFINITY, f64::max);
+        let cumulative = segments.iter().scan(0.0, |sum, segment| {
+            *sum += libm::exp(segment.ln_area() - largest);
+            Some(*sum)
+        });
+        Self { cumulative: cumulative.collect(), segments }
+    }
+
+    /// A draw, with the logarithm of the envelope there.
+    pub(super) fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Knot {
+        let last = self.segments.len() - 1;
+        let share = uniform(rng) * self.cumulative[last];
+        let segment = self.segments[self.cumulative[..last].partition_point(|&sum| sum < share)];
+        let x = segment.quantile(uniform(rng));
+        (x, segment.line.at(x))
+    }
+}

@@ -1,0 +1,156 @@
+//! Rejection from any proposal.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::marker::PhantomData;
+
+use mc_rng::Rule;
+use ndarray::Array1;
+use rand::Rng;
+
+use crate::prelude::*;
+use crate::{Error, Exponential, Scalar};
+
+/// What rounding may add to the logarithm of the target over its envelope, for each unit of their size.
+const ROUNDING: f64 = 1e-12;
+
+/// What [`Rejection`] can draw: a number, or a point as an `Array1<f64>`.
+pub trait Candidate {
+    /// What a density takes: the number itself, or the point as a slice.
+    type Argument: ?Sized + ToOwned;
+
+    /// As a density takes it.
+    fn argument(&self) -> Cow<'_, Self::Argument>;
+
+    /// For an error message.
+    fn coordinates(&self) -> Vec<f64>;
+}
+
+impl<T: Scalar> Candidate for T {
+    type Argument = T;
+
+    fn argument(&self) -> Cow<'_, T> {
+        Cow::Borrowed(self)
+    }
+
+    fn coordinates(&self) -> Vec<f64> {
+        vec![self.to_real()]
+    }
+}
+
+impl Candidate for Array1<f64> {
+    type Argument = [f64];
+
+    fn argument(&self) -> Cow<'_, [f64]> {
+        self.as_slice().map_or_else(|| self.to_vec().into(), Cow::Borrowed)
+    }
+
+    fn coordinates(&self) -> Vec<f64> {
+        self.to_vec()
+    }
+}
+
+/// Samples a target by drawing from a proposal, and keeping `x` with probability
+/// `target(x) / (constant * proposal(x))`.
+///
+/// The target is a law, or a closure in [`Pdf`](crate::Pdf) or [`LnPdf`](crate::LnPdf), and need not be
+/// normalised. It is taken to be 0 wherever the proposal is. Every trial checks the envelope, and a
+/// failure is an error that names the point. If you do not know the constant, search for it with
+/// [`continuous`](Self::continuous), [`discrete`](Self::discrete) or [`vector`](Self::vector).
+///
+/// ```
+/// # use mc_dist::{Pdf, Rejection, Uniform, prelude::*};
+/// let target = Pdf(|&x: &f64| 20.0 * x * (1.0 - x).powi(3));
+/// let sampler = Rejection::new(target, Uniform::STANDARD, 135.0 / 64.0)?;
+/// let mut draws = vec![0.0; 10_000];
+/// let acceptance = sampler.try_fill(&mut Seed::new(1).rng(), &mut draws)?;
+/// assert!((acceptance.rate() - 64.0 / 135.0).abs() < 0.015);
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Rejection<T, D, P> {
+    target: D,
+    proposal: P,
+    ln_constant: f64,
+    max_trials: u64,
+    draws: PhantomData<fn() -> T>,
+}
+
+impl<T: Candidate, D: Density<T::Argument>, P: Distribution<T> + Density<T::Argument>>
+    Rejection<T, D, P>
+{
+    /// With a constant that is at least `target(x) / proposal(x)` everywhere.
+    ///
+    /// # Errors
+    ///
+    /// If the constant is not finite and positive.
+    pub fn new(target: D, proposal: P, constant: f64) -> Result<Self, Error> {
+        Self::with_ln_constant(
+            target,
+            proposal,
+            libm::log(Rule::Positive.check("constant", constant)?),
+        )
+    }
+
+    /// With the logarithm of the constant, for a target beyond the range of `f64`.
+    ///
+    /// # Errors
+    ///
+    /// If it is not finite.
+    pub fn with_ln_constant(target: D, proposal: P, ln_constant: f64) -> Result<Self, Error> {
+        let ln_constant = Rule::Finite.check("ln_constant", ln_constant)?;
+        Ok(Self { target, proposal, ln_constant, max_trials: 10_000_000, draws: PhantomData })
+    }
+
+    /// How many rejections in a row are an error: ten million if left out.
+    #[must_use]
+    pub fn with_max_trials(self, max_trials: u64) -> Self {
+        Self { max_trials, ..self }
+    }
+
+    /// The constant. For a normalised target, it is the mean number of trials for each draw.
+    pub fn constant(&self) -> f64 {
+        libm::exp(self.ln_constant)
+    }
+
+    /// Its logarithm.
+    pub fn ln_constant(&self) -> f64 {
+        self.ln_constant
+    }
+}
+
+impl<T: Candidate, D: Density<T::Argument>, P: Distribution<T> + Density<T::Argument>> TrySample<T>
+    for Rejection<T, D, P>
+{
+    fn trial<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<Option<T>, Error> {
+        let candidate = self.proposal.sample(rng);
+        let ln_target = self.target.ln_density(&candidate.argument());
+        if ln_target == f64::NEG_INFINITY {
+            return Ok(None);
+        }
+        let excess = ln_target - self.proposal.ln_density(&candidate.argument()) - self.ln_constant;
+        if excess.is_nan()
+            || excess == f64::INFINITY
+            || excess > ROUNDING * (1.0 + ln_target.abs() + self.ln_constant.abs())
+        {
+            return Err(Error::Envelope {
+                point: candidate.coordinates(),
+                ratio: libm::exp(excess),
+            });
+        }
+        Ok((Exponential::STANDARD.sample(rng) > -excess).then_some(candidate))
+    }
+
+    fn max_trials(&self) -> u64 {
+        self.max_trials
+    }
+}
+
+impl<T, D, P: fmt::Debug> fmt::Debug for Rejection<T, D, P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Rejection")
+            .field("proposal", &self.proposal)
+            .field("ln_constant", &self.ln_constant)
+            .finish_non_exhaustive()
+    }
+}

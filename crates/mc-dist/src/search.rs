@@ -1,0 +1,72 @@
+//! Looking for where a function of the user's is large.
+
+/// Points of an open range, ascending: at every scale from each finite end and from 0, and evenly
+/// spread if the range is finite. Neighbours differ by 4% in their distance from the nearest of those.
+pub(crate) fn at_every_scale(low: f64, high: f64) -> Vec<f64> {
+    const AN_OCTAVE: usize = 16;
+    const EVEN: u32 = 4_096;
+    let steps: [f64; AN_OCTAVE] = std::array::from_fn(|i| libm::exp2(i as f64 / AN_OCTAVE as f64));
+    let mut points = Vec::new();
+    for anchor in [low, 0.0, high]
+        .into_iter()
+        .filter(|anchor| anchor.is_finite() && (low..=high).contains(anchor))
+    {
+        let nearest = if anchor == 0.0 { -1_000 } else { libm::ilogb(anchor) - 53 };
+        let distances =
+            (nearest..1_000).flat_map(|power| steps.map(|step| libm::scalbn(step, power)));
+        for distance in distances.take_while(|&distance| distance < high - low) {
+            points.extend([anchor - distance, anchor + distance]);
+        }
+    }
+    if (high - low).is_finite() {
+        points.extend((1..EVEN).map(|i| low + (high - low) * (f64::from(i) / f64::from(EVEN))));
+    }
+    points.retain(|&x| low < x && x < high);
+    points.sort_by(f64::total_cmp);
+    points.dedup();
+    points
+}
+
+/// The places of the highest local maxima among some values, highest first. NaN is never one.
+pub(crate) fn peaks(values: &[f64], most: usize) -> Vec<usize> {
+    let below = |i: usize, j: Option<usize>| {
+        j.and_then(|j| values.get(j)).is_none_or(|&other| other < values[i] || other.is_nan())
+    };
+    let is_peak = |&i: &usize| {
+        values[i] > f64::NEG_INFINITY
+            && below(i, i.checked_sub(1))
+            && (below(i, Some(i + 1)) || values[i + 1] == values[i])
+    };
+    let mut peaks: Vec<usize> = (0..values.len()).filter(is_peak).collect();
+    peaks.sort_by(|&i, &j| values[j].total_cmp(&values[i]));
+    peaks.truncate(most);
+    peaks
+}
+
+/// Climbs from the middle of three points to a maximum between the outer two, by halving the wider
+/// side. Returns the point and its value.
+pub(crate) fn climb(
+    [mut low, mut best, mut high]: [f64; 3],
+    mut function: impl FnMut(f64) -> f64,
+) -> (f64, f64) {
+    let mut top = function(best);
+    for _ in 0..200 {
+        let trial = best.midpoint(if high - best > best - low { high } else { low });
+        if trial <= low || trial >= high || trial == best {
+            break;
+        }
+        let value = function(trial);
+        if value > top {
+            (low, high) = if trial > best { (best, high) } else { (low, best) };
+            (best, top) = (trial, value);
+        } else {
+            (low, high) = if trial > best { (low, trial) } else { (trial, high) };
+        }
+    }
+    (best, top)
+}
+
+/// A point of a list with its neighbours, for [`climb`].
+pub(crate) fn bracket(points: &[f64], i: usize) -> [f64; 3] {
+    [points[i.saturating_sub(1)], points[i], points[(i + 1).min(points.len() - 1)]]
+}
