@@ -27,5 +27,6 @@ pub fn run(data: Option<PathBuf>) -> Result<()> {
     succeed(&mut cargo("test --quiet -p mc-rng --features serde --test api saving"))?;
     succeed(&mut cargo("test --quiet -p mc-mcmc --no-default-features --test same_bits"))?;
     succeed(&mut cargo("run --quiet --release --example tour"))?;
+    succeed(&mut cargo("run --quiet --example textbook"))?;
     validate::run(&Layer::ALL, data, Depth::Short, Output::Print)
 }

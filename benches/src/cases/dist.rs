@@ -1,9 +1,9 @@
+use std::fmt::Debug;
 use std::hint::black_box;
 
 use mc_dist::prelude::*;
-use mc_dist::{Exponential, Normal, Uniform};
 use rand::distr::StandardUniform;
-use rand_distr::{Exp1, StandardNormal};
+use rand_distr::weighted::{WeightedAliasIndex, WeightedIndex};
 
 use super::{FILL, bulk, one_by_one, private_rng, stream};
 use crate::{Case, Program};
@@ -21,10 +21,219 @@ fn fill<T: Clone + Default + Send + 'static, U: Clone + Default + Send + 'static
         .against_program("NumPy", Program::Python, numpy)
 }
 
+/// A law with new parameters for each draw, as in a Gibbs sampler. Both sides use their own generator.
+fn once<T: Clone + Default + Send + 'static, U: Clone + Default + Send + 'static, A, B>(
+    name: &'static str,
+    parameter: f64,
+    ours: impl Fn(f64) -> A + Send + 'static,
+    theirs: impl Fn(f64) -> B + Send + 'static,
+) -> Case
+where
+    A: Distribution<T>,
+    B: Distribution<U>,
+{
+    let rng = private_rng(&theirs);
+    let ours = one_by_one(stream(), move |rng| ours(black_box(parameter)).sample(rng));
+    let theirs = one_by_one(rng, move |rng| theirs(black_box(parameter)).sample(rng));
+    Case::new(name, FILL, ours).against("rand_distr", theirs).target(1.0 / 1.2)
+}
+
+/// A function of a slice against a loop over the standard library's and against NumPy.
+fn function(
+    name: &'static str,
+    ours: fn(&mut [f64]),
+    theirs: impl Fn(f64) -> f64 + Send + 'static,
+    numpy: &'static str,
+) -> Case {
+    let inputs: Vec<f64> = (1..=FILL).map(|i| 10.0 * i as f64 / FILL as f64).collect();
+    let ours = bulk(inputs.clone(), move |inputs, values| {
+        values.copy_from_slice(inputs);
+        ours(values);
+    });
+    let theirs = bulk(inputs, move |inputs, values| {
+        values.iter_mut().zip(inputs).for_each(|(y, x)| *y = theirs(*x))
+    });
+    Case::new(name, FILL, ours).against("std", theirs).against_program(
+        "NumPy",
+        Program::Python,
+        numpy,
+    )
+}
+
+fn valid<T, E: Debug>(law: Result<T, E>) -> T {
+    law.expect("the parameters are valid")
+}
+
 pub(super) fn cases() -> Vec<Case> {
+    use {mc_dist as ours, rand_distr as theirs};
+
+    let weights: Vec<f64> = (1..=1_000).map(|i| f64::from(i).sqrt().recip()).collect();
+    let custom = valid(ours::NumericInverse::from_pdf(|y: f64| y * (-y * y).exp(), 0.0..=3.0));
     vec![
-        fill::<f64, f64>("Uniform", Uniform::STANDARD, StandardUniform, "uniform").target(4.0),
-        fill::<f64, f64>("Normal", Normal::STANDARD, StandardNormal, "normal").target(3.0),
-        fill::<f64, f64>("Exponential", Exponential::STANDARD, Exp1, "exponential").target(3.0),
+        fill::<f64, f64>("Uniform", ours::Uniform::STANDARD, StandardUniform, "uniform")
+            .target(4.0),
+        fill::<f64, f64>("Normal", ours::Normal::STANDARD, theirs::StandardNormal, "normal")
+            .target(3.0),
+        fill::<f64, f64>("Exponential", ours::Exponential::STANDARD, theirs::Exp1, "exponential")
+            .target(3.0),
+        fill(
+            "Gamma(2.5)",
+            valid(ours::Gamma::with_scale(2.5, 1.0)),
+            valid(theirs::Gamma::new(2.5, 1.0)),
+            "gamma",
+        )
+        .target(3.0),
+        fill(
+            "Beta(5, 2)",
+            valid(ours::Beta::new(5.0, 2.0)),
+            valid(theirs::Beta::new(5.0, 2.0)),
+            "beta",
+        )
+        .target(4.0),
+        fill(
+            "Poisson(4)",
+            valid(ours::Poisson::new(4.0)),
+            valid(theirs::Poisson::new(4.0)),
+            "poisson-4",
+        )
+        .target(5.0),
+        fill(
+            "Poisson(100)",
+            valid(ours::Poisson::new(100.0)),
+            valid(theirs::Poisson::new(100.0)),
+            "poisson-100",
+        )
+        .target(5.0),
+        fill(
+            "Binomial(100, 0.3)",
+            valid(ours::Binomial::new(100, 0.3)),
+            valid(theirs::Binomial::new(100, 0.3)),
+            "binomial",
+        )
+        .target(5.0),
+        fill(
+            "Categorical, 1,000 weights",
+            valid(ours::Categorical::new(&weights)),
+            valid(WeightedAliasIndex::new(weights)),
+            "categorical",
+        )
+        .target(2.0),
+        Case::new(
+            "NumericInverse",
+            FILL,
+            bulk(stream(), move |rng, draws| custom.fill(rng, draws)),
+        )
+        .against_program("SciPy", Program::Python, "numeric-inverse")
+        .target(2.0),
+        once(
+            "Built for one draw: Normal",
+            2.0,
+            |s| valid(ours::Normal::new(1.0, s)),
+            |s| valid(theirs::Normal::new(1.0, s)),
+        ),
+        once(
+            "Built for one draw: Exponential",
+            2.0,
+            |r| valid(ours::Exponential::with_rate(r)),
+            |r| valid(theirs::Exp::new(r)),
+        ),
+        once(
+            "Built for one draw: Gamma(2.5)",
+            2.5,
+            |a| valid(ours::Gamma::with_scale(a, 1.0)),
+            |a| valid(theirs::Gamma::new(a, 1.0)),
+        ),
+        once(
+            "Built for one draw: Gamma(0.5)",
+            0.5,
+            |a| valid(ours::Gamma::with_scale(a, 1.0)),
+            |a| valid(theirs::Gamma::new(a, 1.0)),
+        ),
+        once(
+            "Built for one draw: Beta(5, 2)",
+            5.0,
+            |a| valid(ours::Beta::new(a, 2.0)),
+            |a| valid(theirs::Beta::new(a, 2.0)),
+        ),
+        once(
+            "Built for one draw: Student t(5)",
+            5.0,
+            |n| valid(ours::StudentT::new(n)),
+            |n| valid(theirs::StudentT::new(n)),
+        ),
+        once(
+            "Built for one draw: Poisson(4)",
+            4.0,
+            |m| valid(ours::Poisson::new(m)),
+            |m| valid(theirs::Poisson::new(m)),
+        ),
+        once(
+            "Built for one draw: Poisson(100)",
+            100.0,
+            |m| valid(ours::Poisson::new(m)),
+            |m| valid(theirs::Poisson::new(m)),
+        ),
+        once(
+            "Built for one draw: Binomial(10, 0.3)",
+            0.3,
+            |p| valid(ours::Binomial::new(10, p)),
+            |p| valid(theirs::Binomial::new(10, p)),
+        ),
+        once(
+            "Built for one draw: Binomial(100, 0.3)",
+            0.3,
+            |p| valid(ours::Binomial::new(100, p)),
+            |p| valid(theirs::Binomial::new(100, p)),
+        ),
+        once(
+            "Built for one draw: log-normal",
+            2.0,
+            |s| valid(ours::LogNormal::new(1.0, s)),
+            |s| valid(theirs::LogNormal::new(1.0, s)),
+        ),
+        once(
+            "Built for one draw: Cauchy",
+            2.0,
+            |s| valid(ours::Cauchy::new(1.0, s)),
+            |s| valid(theirs::Cauchy::new(1.0, s)),
+        ),
+        once(
+            "Built for one draw: Weibull(2.5)",
+            2.5,
+            |k| valid(ours::Weibull::with_scale(k, 1.0)),
+            |k| valid(theirs::Weibull::new(1.0, k)),
+        ),
+        once(
+            "Built for one draw: Pareto(2.5)",
+            2.5,
+            |a| valid(ours::Pareto::new(1.0, a)),
+            |a| valid(theirs::Pareto::new(1.0, a)),
+        ),
+        once(
+            "Built for one draw: triangular",
+            0.3,
+            |m| valid(ours::Triangular::new(0.0, m, 1.0)),
+            |m| valid(theirs::Triangular::new(0.0, 1.0, m)),
+        ),
+        once(
+            "Built for one draw: geometric(0.3)",
+            0.3,
+            |p| valid(ours::Geometric::failures(p)),
+            |p| valid(theirs::Geometric::new(p)),
+        ),
+        once(
+            "Built for one draw: hypergeometric(500, 200, 100)",
+            100.0,
+            |n| valid(ours::Hypergeometric::new(500, 200, n as u64)),
+            |n| valid(theirs::Hypergeometric::new(500, 200, n as u64)),
+        ),
+        once(
+            "Built for one draw: categorical, 8 weights",
+            2.0,
+            |w| valid(ours::Categorical::new(&[w; 8])),
+            |w| valid(WeightedIndex::new([w; 8])),
+        ),
+        function("Vector `exp`", ours::vector::exp, f64::exp, "exp"),
+        function("Vector `ln`", ours::vector::ln, f64::ln, "ln"),
     ]
 }

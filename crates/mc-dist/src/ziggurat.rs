@@ -146,16 +146,31 @@ impl Ziggurat {
     fn sliver(&self, word: u64, rng: &mut dyn Rng) -> f64 {
         let magnitude = match self.slivers.index(rng.next_u64()) {
             0 => self.tail(rng),
-            i => {
-                let ((right, floor), (left, top)) = (self.corners[i - 1], self.corners[i]);
-                let mut trials = (0..MAX_TRIALS).filter_map(|_| {
-                    let x = left + (right - left) * uniform(rng);
-                    (floor + (top - floor) * uniform(rng) < self.shape.height(x)).then_some(x)
-                });
-                trials.next().unwrap_or(right)
-            }
+            i => self.between(self.corners[i - 1], self.corners[i], rng),
         };
         if self.shape == Shape::Normal && word >> 63 == 1 { -magnitude } else { magnitude }
+    }
+
+    /// A draw from under the density, in the box with these corners.
+    fn between(
+        &self,
+        (right, floor): (f64, f64),
+        (left, top): (f64, f64),
+        rng: &mut dyn Rng,
+    ) -> f64 {
+        let mut trials = (0..MAX_TRIALS).filter_map(|_| {
+            let (u, v) = (uniform(rng), uniform(rng));
+            // A convex density lies under the diagonal, so the other half of the box is folded onto that.
+            let folds = (self.shape == Shape::Exponential || left > 1.0) & (u + v > 1.0);
+            let (u, v) = std::hint::select_unpredictable(folds, (1.0 - u, 1.0 - v), (u, v));
+            let (x, y) = (left + (right - left) * u, floor + (top - floor) * v);
+            // The density is top exp(-fall), and the first terms of that series nearly always decide.
+            let fall = (x - left) * self.shape.steepness(0.5 * (x + left));
+            let is_under = y < top * (1.0 - fall)
+                || y < top * (1.0 - fall + 0.5 * fall * fall) && y < self.shape.height(x);
+            is_under.then_some(x)
+        });
+        trials.next().unwrap_or(right)
     }
 
     fn tail(&self, rng: &mut dyn Rng) -> f64 {

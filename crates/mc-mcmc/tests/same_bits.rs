@@ -6,7 +6,7 @@
 
 use mc_chain::{LinkGraph, PageRank};
 use mc_dist::prelude::*;
-use mc_dist::{Exponential, Normal, Uniform};
+use mc_dist::{Beta, Exponential, Normal, NumericInverse, Poisson, Scalar, Uniform};
 use mc_integrate::{Estimate, Importance, Integral, Simulation};
 use mc_mcmc::rand::RngExt;
 use mc_mcmc::{RandomWalk, Sampler, Stream};
@@ -15,13 +15,13 @@ use mc_rng::{Blocks, SimdLevel};
 const SEED: Seed = Seed::new(7);
 
 const PINNED: [(&str, u64); 7] = [
-    ("par_fill", 0x461005f3c789eff3),
+    ("par_fill", 0x340531ec680ec3ce),
     ("plain", 0xd4cd469383e08665),
-    ("importance", 0x851b4eb5bf2dd9d2),
-    ("simulation", 0x77135bfb256976d0),
+    ("importance", 0xba9f8da1a2a0d47e),
+    ("simulation", 0xb160a2b91e467af4),
     ("pagerank", 0x88a1ea67faad347b),
-    ("random walk", 0x8663b14862d576f5),
-    ("summary", 0x03e527f85915810e),
+    ("random walk", 0x1179658a27db7e8c),
+    ("summary", 0x7a629d2194c1738e),
 ];
 
 fn fingerprint(values: impl IntoIterator<Item = f64>) -> u64 {
@@ -31,10 +31,10 @@ fn fingerprint(values: impl IntoIterator<Item = f64>) -> u64 {
     values.into_iter().fold(1, mix)
 }
 
-fn draws(law: impl Bulk<f64> + Sync) -> Vec<f64> {
-    let mut draws = vec![0.0; 300_001];
+fn draws<T: Scalar + Default + Send>(law: impl Bulk<T> + Sync) -> Vec<f64> {
+    let mut draws = vec![T::default(); 300_001];
     law.par_fill(SEED, &mut draws);
-    draws
+    draws.into_iter().map(T::to_real).collect()
 }
 
 /// The functions here use only arithmetic and square roots, which every machine rounds alike.
@@ -44,6 +44,9 @@ fn fingerprints() -> [(&'static str, u64); 7] {
         draws(Uniform::new(-1.0, 2.0).unwrap()),
         draws(Normal::STANDARD),
         draws(Exponential::STANDARD),
+        draws(Beta::new(0.5, 2.0).unwrap()),
+        draws(Poisson::new(100.0).unwrap()),
+        draws(NumericInverse::from_pdf(|x: f64| x.sqrt() / (1.0 + x), 0.0..=9.0).unwrap()),
     ];
     let plain =
         Integral::new(|x: &[f64]| (x[0] + x[1] * x[2]).sqrt(), [0.0..=1.0, 1.0..=2.0, 0.0..=3.0]);

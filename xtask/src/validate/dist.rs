@@ -2,7 +2,10 @@
 
 use anyhow::Result;
 use mc_dist::prelude::*;
-use mc_dist::{Exponential, Normal, Uniform};
+use mc_dist::{
+    Beta, Binomial, Exponential, Gamma, Hypergeometric, Normal, Poisson, Scalar, StudentT,
+    Truncated, Uniform,
+};
 use mc_rng::{Blocks, Stream, chi_square};
 
 use super::checks::Checks;
@@ -13,33 +16,50 @@ pub fn run(checks: &mut Checks) -> Result<()> {
     let draws = checks.size(4_000_000, 100_000_000);
     fit(checks, "Uniform", &Uniform::STANDARD, draws)?;
     fit(checks, "Normal", &Normal::STANDARD, draws)?;
-    fit(checks, "Exponential", &Exponential::STANDARD, draws)
+    fit(checks, "Exponential", &Exponential::STANDARD, draws)?;
+
+    let draws = checks.size(1_000_000, 30_000_000);
+    fit(checks, "Gamma(1)", &Gamma::with_scale(1.0, 1.0)?, draws)?;
+    fit(checks, "Gamma(2.5)", &Gamma::with_scale(2.5, 1.0)?, draws)?;
+    fit(checks, "Gamma(0.2)", &Gamma::with_scale(0.2, 1.0)?, draws)?;
+    fit(checks, "Beta(5, 2)", &Beta::new(5.0, 2.0)?, draws)?;
+    fit(checks, "Student t(3)", &StudentT::new(3.0)?, draws)?;
+    fit(checks, "Poisson(4)", &Poisson::new(4.0)?, draws)?;
+    fit(checks, "Poisson(10)", &Poisson::new(10.0)?, draws)?;
+    fit(checks, "Poisson(1e9)", &Poisson::new(1e9)?, draws)?;
+    fit(checks, "Binomial(100, 0.3)", &Binomial::new(100, 0.3)?, draws)?;
+    fit(checks, "Binomial(1e6, 0.9)", &Binomial::new(1_000_000, 0.9)?, draws)?;
+    fit(checks, "Hypergeometric(500, 200, 100)", &Hypergeometric::new(500, 200, 100)?, draws)?;
+    fit(checks, "Normal beyond 10", &Truncated::new(Normal::STANDARD, 10.0..=f64::INFINITY)?, draws)
 }
 
 /// Chi-square on a thousand equal cells, and apart from that on cells that halve toward each tail.
-fn fit(
+fn fit<T: Scalar + Default>(
     checks: &mut Checks,
     name: &str,
-    law: &(impl Bulk<f64> + Univariate + Sync),
+    law: &(impl Bulk<T> + Univariate + Sync),
     draws: usize,
 ) -> Result<()> {
-    let equal: Vec<f64> = (1..1_000).map(|i| law.quantile(f64::from(i) / 1e3)).collect();
+    let mut equal: Vec<f64> = (1..1_000).map(|i| law.quantile(f64::from(i) / 1e3)).collect();
     let halving = (1..40).map(|i| 0.5_f64.powi(i));
     let lower = halving.clone().rev().map(|p| law.quantile(p));
-    let tails: Vec<f64> = lower.chain(halving.skip(1).map(|p| law.upper_quantile(p))).collect();
+    let mut tails: Vec<f64> = lower.chain(halving.skip(1).map(|p| law.upper_quantile(p))).collect();
+    equal.dedup();
+    tails.dedup();
 
-    let by_fill = |rng: &mut Stream, values: &mut [f64]| law.fill(rng, values);
-    let by_sample = |rng: &mut Stream, values: &mut [f64]| values.fill_with(|| law.sample(rng));
+    let by_fill = |rng: &mut Stream, values: &mut [T]| law.fill(rng, values);
+    let by_sample = |rng: &mut Stream, values: &mut [T]| values.fill_with(|| law.sample(rng));
     let mut p_values = Vec::new();
-    for (way, draw) in
-        (0..).zip([&by_fill as &(dyn Fn(&mut Stream, &mut [f64]) + Sync), &by_sample])
+    for (way, draw) in (0..).zip([&by_fill as &(dyn Fn(&mut Stream, &mut [T]) + Sync), &by_sample])
     {
         let chunks = Blocks::SINGLE.map((draws / CHUNK) as u64, |block| {
-            let mut values = vec![0.0; CHUNK];
+            let mut values = vec![T::default(); CHUNK];
             draw(&mut block.rng(Seed::new(way)), &mut values);
             [&equal, &tails].map(|edges| {
                 let mut counts = vec![0; edges.len() + 1];
-                values.iter().for_each(|&x| counts[edges.partition_point(|&edge| edge < x)] += 1);
+                values
+                    .iter()
+                    .for_each(|&x| counts[edges.partition_point(|&edge| edge < x.to_real())] += 1);
                 counts
             })
         });

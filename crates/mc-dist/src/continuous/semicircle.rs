@@ -46,7 +46,14 @@ impl Semicircle {
 
     /// The distance to the nearer end, in diameters. Measured from one end, it is Beta(1.5, 1.5).
     fn depth(self, x: f64) -> f64 {
-        0.5 * (self.radius - (x - self.centre).abs()) / self.radius
+        // The smaller of the two parts is taken off last, so that nothing is rounded away before it matters.
+        let sign = 1.0_f64.copysign(x - self.centre);
+        let gap = if x.abs() < self.centre.abs().min(self.radius) {
+            (self.radius + sign * self.centre) - sign * x
+        } else {
+            self.radius - (x - self.centre).abs()
+        };
+        0.5 * gap / self.radius
     }
 }
 
@@ -93,30 +100,28 @@ impl Univariate for Semicircle {
 
     fn solve_tails(&self, target: Tails) -> f64 {
         let (sign, right) = fold(target);
-        let z = if right.upper() > 0.25 {
-            // Near the centre, z² is Beta(0.5, 1.5).
-            let inside = Tails::from_lower(1.0 - 2.0 * right.upper());
-            if inside.lower() == 0.0 {
-                0.0
-            } else {
-                solve_positive(inside, inside.lower(), 1.0, |z| {
-                    let square = Tails::from_lower(z * z);
-                    (
-                        incomplete_beta(0.5, 1.5, square),
-                        ln_beta_kernel(0.5, 1.5, square) + libm::log(2.0 / (1.0 - z * z)),
-                    )
-                })
-            }
-        } else {
-            1.0 - 2.0
-                * solve_positive(right.reflect(), 0.25, 0.5, |depth| {
-                    let point = Tails::from_lower(depth);
-                    (
-                        incomplete_beta(1.5, 1.5, point),
-                        ln_beta_kernel(1.5, 1.5, point) - point.ln_upper(),
-                    )
-                })
-        };
+        if right.upper() <= 0.25 {
+            let depth = solve_positive(right.reflect(), 0.25, 0.5, |depth| {
+                let point = Tails::from_lower(depth);
+                (
+                    incomplete_beta(1.5, 1.5, point),
+                    ln_beta_kernel(1.5, 1.5, point) - point.ln_upper(),
+                )
+            });
+            return (self.centre + sign * self.radius) - sign * 2.0 * depth * self.radius;
+        }
+        // Near the centre, z² is Beta(0.5, 1.5).
+        let inside = Tails::from_lower(1.0 - 2.0 * right.upper());
+        if inside.lower() == 0.0 {
+            return self.centre;
+        }
+        let z = solve_positive(inside, inside.lower(), 1.0, |z| {
+            let square = Tails::from_lower(z * z);
+            (
+                incomplete_beta(0.5, 1.5, square),
+                ln_beta_kernel(0.5, 1.5, square) + libm::log(2.0 / (1.0 - z * z)),
+            )
+        });
         self.centre + self.radius * sign * z
     }
 

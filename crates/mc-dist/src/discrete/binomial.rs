@@ -65,10 +65,24 @@ impl Binomial {
     #[inline]
     fn sample_rare<R: Rng + ?Sized>(&self, rng: &mut R) -> u64 {
         if self.trials * self.p < 10.0 {
-            self.count_up(exp_lane(self.trials * libm::log1p(-self.p)), rng)
+            self.count_up(self.mass_at_zero(), rng)
         } else {
             self.reject(rng)
         }
+    }
+
+    /// Repeated squaring is quicker than a logarithm, but loses a digit for each tenfold of trials.
+    #[inline]
+    fn mass_at_zero(&self) -> f64 {
+        if self.trials > 1_024.0 {
+            return exp_lane(self.trials * libm::log1p(-self.p));
+        }
+        let (mut mass, mut power, mut trials) = (1.0, 1.0 - self.p, self.trials as u32);
+        while trials > 0 {
+            mass *= if trials & 1 == 1 { power } else { 1.0 };
+            (power, trials) = (power * power, trials >> 1);
+        }
+        mass
     }
 
     fn reject<R: Rng + ?Sized>(&self, rng: &mut R) -> u64 {

@@ -25,67 +25,90 @@ use crate::{Error, Tails};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Categorical {
+    /// Each weight, with the sum of those up to it.
+    running: Vec<[f64; 2]>,
+    total: f64,
+    tables: OnceLock<Box<Tables>>,
+}
+
+/// What a single draw has no need of.
+#[derive(Clone, Debug)]
+struct Tables {
     probabilities: Vec<f64>,
     /// The probability of each index or a lower one, up to the last that can be drawn.
     cumulative: Vec<f64>,
     /// The probability of a higher index, summed from the top.
-    beyond: OnceLock<Vec<f64>>,
-    alias: OnceLock<AliasTable>,
+    beyond: Vec<f64>,
+    alias: AliasTable,
 }
 
 impl Categorical {
     /// # Errors
     ///
     /// If there are no weights, one is negative or not finite, or all are 0.
-    #[inline]
+    #[inline(always)]
     pub fn new(weights: &[f64]) -> Result<Self, Error> {
-        let probabilities = normalise(weights)?;
-        let drawn = probabilities.iter().rposition(|&p| p > 0.0).map_or(0, |last| last + 1);
-        let mut sum = 0.0;
-        let cumulative = probabilities[..drawn]
-            .iter()
-            .map(|p| {
-                sum += p;
-                sum
-            })
-            .collect();
-        Ok(Self { probabilities, cumulative, beyond: OnceLock::new(), alias: OnceLock::new() })
+        let (mut running, mut total, least) = with_sums(weights);
+        if !(least == 0.0 && (1e-100..1e100).contains(&total)) {
+            (running, total, _) = with_sums(&normalise(weights)?);
+        }
+        Ok(Self { running, total, tables: OnceLock::new() })
     }
 
     /// The probability of each index.
     pub fn probabilities(&self) -> &[f64] {
-        &self.probabilities
+        &self.tables().probabilities
     }
 
     /// Where a uniform passes from each index to the next. The last index takes whatever is left.
     pub(crate) fn thresholds(&self) -> &[f64] {
-        &self.cumulative[..self.cumulative.len() - 1]
+        let cumulative = &self.tables().cumulative;
+        &cumulative[..cumulative.len() - 1]
     }
 
+    #[inline]
     pub(crate) fn alias(&self) -> &AliasTable {
-        self.alias.get_or_init(|| AliasTable::new(&self.probabilities))
+        &self.tables().alias
     }
 
-    fn beyond(&self) -> &[f64] {
-        self.beyond.get_or_init(|| {
-            let mut sums = vec![0.0; self.probabilities.len()];
-            for k in (1..sums.len()).rev() {
-                sums[k - 1] = sums[k] + self.probabilities[k];
+    #[inline]
+    fn tables(&self) -> &Tables {
+        self.tables.get_or_init(|| {
+            let share =
+                |part: usize| self.running.iter().map(move |entry| entry[part] / self.total);
+            let probabilities: Vec<f64> = share(0).collect();
+            let drawn = probabilities.iter().rposition(|&p| p > 0.0).map_or(0, |last| last + 1);
+            let mut beyond = vec![0.0; drawn];
+            for k in (1..drawn).rev() {
+                beyond[k - 1] = beyond[k] + probabilities[k];
             }
-            sums
+            let (cumulative, alias) =
+                (share(1).take(drawn).collect(), AliasTable::new(&probabilities));
+            Box::new(Tables { probabilities, cumulative, beyond, alias })
         })
     }
 
     fn expectation(&self, function: impl Fn(f64) -> f64) -> f64 {
-        self.probabilities.iter().enumerate().map(|(k, p)| p * function(k as f64)).sum()
+        self.probabilities().iter().enumerate().map(|(k, p)| p * function(k as f64)).sum()
     }
+}
+
+/// The running sums, the total, and the least weight if it is below 0.
+#[inline(always)]
+fn with_sums(weights: &[f64]) -> (Vec<[f64; 2]>, f64, f64) {
+    let (mut sum, mut least) = (0.0, 0.0);
+    let entry = |&weight: &f64| {
+        (sum, least) = (sum + weight, if weight < least { weight } else { least });
+        [weight, sum]
+    };
+    (weights.iter().map(entry).collect(), sum, least)
 }
 
 impl Distribution<usize> for Categorical {
     #[inline]
     fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> usize {
-        let u = uniform(rng);
-        self.thresholds().partition_point(|&threshold| threshold < u)
+        let share = uniform(rng) * self.total;
+        self.running[..self.running.len() - 1].partition_point(|&[_, sum]| sum < share)
     }
 }
 
@@ -99,20 +122,20 @@ impl Discrete for Categorical {
     type Value = usize;
 
     fn ln_pmf(&self, k: usize) -> f64 {
-        self.probabilities.get(k).map_or(f64::NEG_INFINITY, |&p| libm::log(p))
+        self.probabilities().get(k).map_or(f64::NEG_INFINITY, |&p| libm::log(p))
     }
 }
 
 impl Univariate for Categorical {
     fn tails(&self, x: f64) -> Tails {
-        stepwise(self.support(), x, |k| match self.cumulative[k as usize] {
+        stepwise(self.support(), x, |k| match self.tables().cumulative[k as usize] {
             lower if lower <= 0.999 => Tails::from_lower(lower),
-            _ => Tails::from_upper(self.beyond()[k as usize]),
+            _ => Tails::from_upper(self.tables().beyond[k as usize]),
         })
     }
 
     fn support(&self) -> RangeInclusive<f64> {
-        self.cumulative.partition_point(|&sum| sum == 0.0) as f64..=self.thresholds().len() as f64
+        self.thresholds().partition_point(|&sum| sum == 0.0) as f64..=self.thresholds().len() as f64
     }
 
     fn solve_tails(&self, target: Tails) -> f64 {
@@ -131,6 +154,6 @@ impl Univariate for Categorical {
 
 impl PartialEq for Categorical {
     fn eq(&self, other: &Self) -> bool {
-        self.probabilities == other.probabilities
+        self.probabilities() == other.probabilities()
     }
 }

@@ -8,16 +8,20 @@ use rand::Rng;
 
 use super::ratios::Ratios;
 use super::{floor, search, stepwise};
-use crate::bulk::{MAX_TRIALS, uniform};
+use crate::bulk::MAX_TRIALS;
 use crate::parameter::MAX_COUNT;
 use crate::prelude::*;
-use crate::vector::{exp_lane, ln_lane};
-use crate::{Error, Tails};
+use crate::ziggurat::{EXPONENTIAL, NORMAL};
+use crate::{Error, Normal, Tails};
+
+/// From this mean on, the series for the quantile keeps to its bound.
+const LARGE: f64 = 10.0;
 
 /// The Poisson distribution, with `P(k) = meanᵏ exp(-mean) / k!`.
 ///
-/// A single draw is by inversion below a mean of 20, and by Hörmann's (1993) transformed rejection from
-/// there on. A long fill builds an alias table.
+/// A single draw counts exponential gaps below a mean of 10. From there on it inverts a normal draw by
+/// Giles's (2016) series, and by the exact CDF whenever the series could be in doubt. A long fill builds
+/// an alias table.
 ///
 /// ```
 /// # use mc_dist::{Poisson, prelude::*};
@@ -41,35 +45,50 @@ impl Poisson {
         Ok(Self { mean })
     }
 
-    fn reject<R: Rng + ?Sized>(&self, rng: &mut R) -> u64 {
-        let b = 0.931 + 2.53 * self.mean.sqrt();
-        let a = 0.024_83 * b - 0.059;
+    /// The arrivals of a process of rate 1, up to a time equal to the mean.
+    #[inline]
+    fn count_arrivals<R: Rng + ?Sized>(&self, rng: &mut R) -> u64 {
+        let (gaps, mut time) = (&*EXPONENTIAL, 0.0);
+        let is_late = |_: &usize| {
+            time += gaps.sample(rng);
+            time >= self.mean
+        };
+        (0..MAX_TRIALS).find(is_late).unwrap_or(0) as u64
+    }
+
+    /// The quantile at the probability that a standard normal variable has below `z`.
+    #[inline]
+    fn at_normal(&self, z: f64) -> u64 {
+        let (root, square) = (self.mean.sqrt(), z * z);
+        let inverse = root.recip();
         // The offset from the mode is rounded apart, since a huge mean has few digits after the point.
         let mode = self.mode();
-        let centre = self.mean - mode + 0.43;
-        for _ in 0..MAX_TRIALS {
-            let (u, v) = (uniform(rng) - 0.5, uniform(rng));
-            let margin = 0.5 - u.abs();
-            let k = mode + floor((2.0 * a / margin + b) * u + centre);
-            if margin >= 0.07 && (0.9277 - v) * (b - 2.0) >= 3.6224 {
-                return k as u64;
-            }
-            if k < 0.0 || (margin < 0.013 && v > margin) {
-                continue;
-            }
-            let height = v * (1.1239 + 1.1328 / (b - 3.4)) / (a / (margin * margin) + b);
-            if ln_lane(height) <= ln_poisson_term(k, self.mean) {
-                return k as u64;
-            }
+        let offset = (self.mean - mode + 1.0 / 3.0) + root * z + square * (1.0 / 6.0)
+            - z * (2.0 + square) * (1.0 / 72.0) * inverse;
+        // Giles's bound on the error of the series, and half as much again.
+        let doubt = (4.0 + square * (2.0 + square)) * (1.5 / 160.0) * (inverse * inverse);
+        let steps = floor(offset + doubt);
+        if offset - doubt > steps && square < 16.0 && mode + steps > 0.0 {
+            (mode + steps) as i64 as u64
+        } else {
+            self.exactly_at_normal(z)
         }
-        mode as u64
+    }
+
+    #[cold]
+    fn exactly_at_normal(&self, z: f64) -> u64 {
+        search(self, Normal::STANDARD.tails(z)) as u64
     }
 }
 
 impl Distribution<u64> for Poisson {
     #[inline]
     fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> u64 {
-        if self.mean < 20.0 { self.count_up(exp_lane(-self.mean), rng) } else { self.reject(rng) }
+        if self.mean < LARGE {
+            self.count_arrivals(rng)
+        } else {
+            self.at_normal(NORMAL.sample(rng))
+        }
     }
 }
 
@@ -118,5 +137,27 @@ impl Ratios for Poisson {
     #[inline]
     fn ratio(&self, k: f64) -> (f64, f64) {
         (self.mean, k + 1.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The series could only go wrong beside a step of the CDF, so look on both sides of each.
+    #[test]
+    fn series_never_overrules_the_cdf() {
+        let small = (0..600).map(|i| LARGE + f64::from(i) * 0.037);
+        for mean in small.chain((0..60).map(|i| 30.0 * 1.68_f64.powi(i))) {
+            let law = Poisson { mean };
+            for i in -50..=50 {
+                let k = (mean + f64::from(i) / 10.0 * mean.sqrt()).floor().max(0.0);
+                let z = Normal::STANDARD.solve_tails(law.tails(k));
+                for nudge in [1e-5, 1e-3, 0.01, 0.1].map(|share| (share / mean.sqrt()).max(1e-10)) {
+                    assert_eq!(law.at_normal(z - nudge), k as u64, "{mean}, {z}");
+                    assert_eq!(law.at_normal(z + nudge), k as u64 + 1, "{mean}, {z}");
+                }
+            }
+        }
     }
 }

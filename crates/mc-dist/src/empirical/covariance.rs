@@ -97,12 +97,11 @@ impl Covariance {
     fn shift(&mut self, gap: Array1<f64>, count: u64) {
         let share = count as f64 / (self.count as f64 + count as f64);
         self.offset.scaled_add(share, &gap);
-        // With the weight split between the factors, the matrix stays exactly symmetric.
-        let gap = gap * (share * self.count as f64).sqrt();
-        self.products
-            .outer_iter_mut()
-            .zip(&gap)
-            .for_each(|(mut row, &entry)| row.scaled_add(entry, &gap));
+        // The weight comes last, so that the matrix stays exactly symmetric.
+        let weight = share * self.count as f64;
+        for (mut row, &entry) in self.products.outer_iter_mut().zip(&gap) {
+            row.zip_mut_with(&gap, |product, &other| *product += weight * (entry * other));
+        }
         self.count = self.count.saturating_add(count);
     }
 

@@ -3,7 +3,7 @@
 use rand::Rng;
 
 use super::guide::Guide;
-use crate::bulk::{for_each_block, open_unit, uniform};
+use crate::bulk::for_each_block;
 use crate::prelude::*;
 use crate::traits::forward_univariate;
 use crate::{Categorical, Error};
@@ -74,7 +74,7 @@ impl GuideTable {
 impl Distribution<usize> for GuideTable {
     #[inline]
     fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> usize {
-        self.guide.index(uniform(rng))
+        self.guide.index_of_word(rng.next_u64())
     }
 }
 
@@ -84,7 +84,7 @@ impl Bulk<usize> for GuideTable {
             draws
                 .iter_mut()
                 .zip(words)
-                .for_each(|(draw, &word)| *draw = self.guide.index(open_unit(word)));
+                .for_each(|(draw, &word)| *draw = self.guide.index_of_word(word));
         });
     }
 }

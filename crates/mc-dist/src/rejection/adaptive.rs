@@ -7,7 +7,7 @@ use mc_rng::Rule;
 use rand::Rng;
 
 use super::Acceptance;
-use super::hull::{Hull, Knot, Line};
+use super::hull::{Hull, Knot, Line, rounding};
 use crate::parameter::ends;
 use crate::prelude::*;
 use crate::{Error, Exponential};
@@ -110,7 +110,7 @@ impl<F: Fn(f64) -> f64> AdaptiveRejection<F> {
                 break;
             }
             let value = self.learn(x)?;
-            if value.is_finite() && (bound.is_finite() || value < from.1) {
+            if value.is_finite() && (bound.is_finite() || value < from.1 - 1e6 * rounding(from.1)) {
                 return Ok(());
             }
             stride *= 4.0;
@@ -173,12 +173,11 @@ impl<F: Fn(f64) -> f64> AdaptiveRejection<F> {
     }
 
     fn trial<R: Rng + ?Sized>(&mut self, rng: &mut R) -> Result<Option<f64>, Error> {
-        let (x, envelope) = self.hull.sample(rng);
+        let ((x, envelope), place) = self.hull.sample(rng);
         if !x.is_finite() {
             return Err(Error::NotIntegrable { near: x });
         }
         let level = envelope - Exponential::STANDARD.sample(rng);
-        let place = self.knots.partition_point(|knot| knot.0 < x);
         let (left, right) =
             (place.checked_sub(1).map(|i| self.knots[i]), self.knots.get(place).copied());
         let squeeze = left.zip(right).map_or(f64::NEG_INFINITY, |(a, b)| {

@@ -7,6 +7,11 @@ use crate::bulk::uniform;
 /// A point, and the log density there.
 pub(super) type Knot = (f64, f64);
 
+/// What a value of the log density may be off by.
+pub(super) fn rounding(value: f64) -> f64 {
+    1e-13 * value.abs().max(1.0)
+}
+
 /// Beyond its two knots a chord lies above the function; between them, below.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Line {
@@ -20,6 +25,11 @@ impl Line {
         Self { through, slope: (other.1 - through.1) / (other.0 - through.0) }
     }
 
+    /// For use beyond the first knot. It is tilted up by what rounding could have taken from its slope.
+    fn extended(through: Knot, other: Knot) -> Self {
+        Self::new(through, (other.0, other.1 - rounding(through.1) - rounding(other.1)))
+    }
+
     pub(super) fn at(self, x: f64) -> f64 {
         self.through.1 + self.slope * (x - self.through.0)
     }
@@ -31,14 +41,16 @@ struct Segment {
     /// The end at which the line is higher, and the signed distance to the other.
     top: f64,
     span: f64,
+    /// The number of knots before it.
+    place: usize,
 }
 
 impl Segment {
-    fn new(line: Line, low: f64, high: f64) -> Self {
+    fn new(line: Line, low: f64, high: f64, place: usize) -> Self {
         if line.slope > 0.0 {
-            Self { line, top: high, span: low - high }
+            Self { line, top: high, span: low - high, place }
         } else {
-            Self { line, top: low, span: high - low }
+            Self { line, top: low, span: high - low, place }
         }
     }
 
@@ -77,11 +89,12 @@ impl Hull {
     /// Over at least three ascending knots. On an infinite side, the outer two must fall away.
     pub(super) fn new(knots: &[Knot], low: f64, high: f64) -> Self {
         let last = knots.len() - 1;
-        let mut segments = vec![Segment::new(Line::new(knots[0], knots[1]), low, knots[0].0)];
+        let mut segments =
+            vec![Segment::new(Line::extended(knots[0], knots[1]), low, knots[0].0, 0)];
         for i in 0..last {
             let (from, to) = (knots[i].0, knots[i + 1].0);
-            let left = i.checked_sub(1).map(|before| Line::new(knots[i], knots[before]));
-            let right = knots.get(i + 2).map(|&after| Line::new(knots[i + 1], after));
+            let left = i.checked_sub(1).map(|before| Line::extended(knots[i], knots[before]));
+            let right = knots.get(i + 2).map(|&after| Line::extended(knots[i + 1], after));
             let crossing = match (left, right) {
                 // Any crossing gives an envelope, so rounding, or parallel lines, do no harm.
                 (Some(left), Some(right)) => (from
@@ -91,10 +104,15 @@ impl Hull {
                 (Some(_), None) => to,
                 _ => from,
             };
-            segments.extend(left.map(|line| Segment::new(line, from, crossing)));
-            segments.extend(right.map(|line| Segment::new(line, crossing, to)));
+            segments.extend(left.map(|line| Segment::new(line, from, crossing, i + 1)));
+            segments.extend(right.map(|line| Segment::new(line, crossing, to, i + 1)));
         }
-        segments.push(Segment::new(Line::new(knots[last], knots[last - 1]), knots[last].0, high));
+        segments.push(Segment::new(
+            Line::extended(knots[last], knots[last - 1]),
+            knots[last].0,
+            high,
+            last + 1,
+        ));
 
         let largest =
             segments.iter().map(|segment| segment.ln_area()).fold(f64::NEG_INFINITY, f64::max);
@@ -105,12 +123,13 @@ impl Hull {
         Self { cumulative: cumulative.collect(), segments }
     }
 
-    /// A draw, with the logarithm of the envelope there.
-    pub(super) fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Knot {
+    /// A draw with the logarithm of the envelope there, and the number of knots before it. A draw may round
+    /// onto a knot, so its value alone does not tell that number.
+    pub(super) fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> (Knot, usize) {
         let last = self.segments.len() - 1;
         let share = uniform(rng) * self.cumulative[last];
         let segment = self.segments[self.cumulative[..last].partition_point(|&sum| sum < share)];
         let x = segment.quantile(uniform(rng));
-        (x, segment.line.at(x))
+        ((x, segment.line.at(x)), segment.place)
     }
 }

@@ -4,9 +4,9 @@
 //! function that takes a batch of points.
 //!
 //! ```
-//! let mut values = [0.0, 1.0, f64::NEG_INFINITY];
+//! let mut values = [0.0, 2_f64.ln(), f64::NEG_INFINITY];
 //! mc_dist::vector::exp(&mut values);
-//! assert_eq!(values, [1.0, std::f64::consts::E, 0.0]);
+//! assert_eq!(values, [1.0, 2.0, 0.0]);
 //! ```
 
 mod exponential;

@@ -19,7 +19,7 @@ pub fn p_value(law: &(impl Univariate + ?Sized), draws: &[f64]) -> f64 {
     let is_sharp = |&x: &f64| x.abs() < 1e308 && law.cdf(x + blur(x)) - law.cdf(x - blur(x)) < 1e-7;
     let around =
         |x: f64| if is_sharp(&x) { [x, x] } else { [x - 4.0 * blur(x), x + 4.0 * blur(x)] };
-    let on_lattice = draws.iter().all(|x| x.fract() == 0.0 && x.abs() < 9e15)
+    let on_lattice = draws.iter().all(|x| x.fract() == 0.0 && x.abs() < 2e15)
         && law.cdf(draws[0] + 0.25) == law.cdf(draws[0]);
     let mut ends: Vec<f64> =
         if on_lattice && law.cdf(draws[0] - 1.0) == law.cdf(draws[0].next_down()) {

@@ -34,11 +34,12 @@ fn cases() -> impl Iterator<Item = (String, Named)> {
         ("gamma", "0.999 1"),
         ("beta", "0.3 4"),
         ("student_t", "1.999"),
-        ("poisson", "19.99"),
-        ("poisson", "20"),
+        ("poisson", "9.99"),
+        ("poisson", "10"),
         ("binomial", "20 0.5"),
         ("binomial", "1000 0.00999"),
         ("binomial", "1000 0.01"),
+        ("binomial", "1100 0.009"),
         ("binomial", "700 0.8"),
         ("binomial", "9 1"),
         ("hypergeometric", "60 25 25"),
@@ -83,12 +84,10 @@ fn functions_match_mpmath() {
             law.upper_quantile(ln_sf.exp() + half_step)
         };
         let rounding = 4.0 * f64::EPSILON * (1.0 - ln_tail) / condition;
-        check(
-            "quantile",
-            quantile,
-            x,
-            if is_discrete { 0.0 } else { x.abs() * (1e-11 + rounding) },
-        );
+        // Where the CDF is nearly flat, rounding moves the quantile by a factor, not by a small share.
+        let share = 1e-11 + rounding.min(700.0).exp_m1();
+        let allowed = if is_discrete { 0.0 } else { x.abs().max(quantile.abs()) * share };
+        check("quantile", quantile, x, allowed);
     }
     assert!(misses.is_empty(), "{} misses:\n{}", misses.len(), misses.join("\n"));
 }

@@ -86,8 +86,9 @@ def triangular(x, a, m, b):
 
 
 def semicircle(x, c, r):
-    z = (x - c) / r
-    return log(2 * sqrt(1 - z * z) / pi / r), lower((z * sqrt(1 - z * z) + mp.asin(z)) / pi + 0.5)
+    with mp.workdps(800):  # Near an end, the arcsine loses a further hundred digits.
+        z = (x - c) / r
+        return log(2 * sqrt(1 - z * z) / pi / r), lower((z * sqrt(1 - z * z) + mp.asin(z)) / pi + 0.5)
 
 
 def hypergeometric(k, total, marked, drawn):

@@ -114,7 +114,7 @@ fn wrong_envelopes_are_errors_with_the_point() -> Result<(), Error> {
         Rejection::continuous(Gamma::with_scale(2.0, 1.0)?, Exponential::STANDARD),
         "without bound",
     );
-    assert_refused(Rejection::continuous(Beta::new(0.5, 2.0)?, Uniform::STANDARD), "near [0.0]");
+    assert_refused(Rejection::continuous(Beta::new(0.5, 2.0)?, Uniform::STANDARD), "without bound");
     assert_refused(
         Rejection::discrete(Geometric::failures(0.5)?, Poisson::new(1.0)?),
         "without bound",

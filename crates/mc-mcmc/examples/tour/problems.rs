@@ -4,7 +4,7 @@ use std::error::Error;
 
 use mc_chain::{Chain, LinkGraph, PageRank};
 use mc_dist::prelude::*;
-use mc_dist::{Exponential, Normal};
+use mc_dist::{Exponential, Normal, NumericInverse};
 use mc_integrate::{Estimate, Importance, Integral, Simulation, Tally};
 use mc_mcmc::rand::{Rng, RngExt};
 use mc_mcmc::{RandomWalk, Sampler, Stream};
@@ -15,9 +15,10 @@ use crate::line::Line;
 type Lines = Result<Vec<Line>, Box<dyn Error>>;
 type Problem = fn(Seed) -> Lines;
 
-pub const ALL: [(&str, Problem); 8] = [
+pub const ALL: [(&str, Problem); 9] = [
     ("mc-rng", coprime_words),
     ("mc-dist", root_of_an_exponential),
+    ("mc-dist", density_of_your_own),
     ("mc-integrate", wave_over_a_rectangle),
     ("mc-integrate", far_normal_tail),
     ("mc-chain", alofi_dry_days),
@@ -54,6 +55,15 @@ fn root_of_an_exponential(seed: Seed) -> Lines {
     Exponential::with_rate(1.0)?.par_fill(seed, &mut draws);
     draws.iter_mut().for_each(|x| *x = x.sqrt());
     Ok(vec![Line::estimated("E sqrt(X), X exponential", mean(&draws)?, 0.886_226_925_453)])
+}
+
+/// The density is all that is known: not its integral, its CDF or a bound.
+fn density_of_your_own(seed: Seed) -> Lines {
+    let density = |y: f64| y.powi(3) * y.powi(4).sin() * y.powi(5).cos();
+    let mut draws = vec![0.0; 4_000_000];
+    NumericInverse::from_pdf(density, 0.0..=1.0)?.par_fill(seed, &mut draws);
+    draws.iter_mut().for_each(|y| *y *= *y);
+    Ok(vec![Line::estimated("E Y^2 under y^3 sin y^4 cos y^5", mean(&draws)?, 0.766_115_484_45)])
 }
 
 fn wave_over_a_rectangle(seed: Seed) -> Lines {

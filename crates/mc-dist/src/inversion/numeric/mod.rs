@@ -145,7 +145,18 @@ impl<F: Fn(f64) -> f64> Distribution<f64> for NumericInverse<F> {
 impl<F: Fn(f64) -> f64> Bulk<f64> for NumericInverse<F> {
     fn fill<R: Rng + ?Sized>(&self, mut rng: &mut R, draws: &mut [f64]) {
         for_each_block(&mut rng, draws, |_, words, draws| {
-            draws.iter_mut().zip(words).for_each(|(draw, &word)| *draw = self.at(open_unit(word)));
+            // Two short loops keep more draws in flight than one long one.
+            for (words, draws) in words.chunks(64).zip(draws.chunks_mut(64)) {
+                let mut indices = [0; 64];
+                for ((index, draw), &word) in indices.iter_mut().zip(&mut *draws).zip(words) {
+                    *draw = open_unit(word);
+                    *index = self.guide.index_of_word(word);
+                }
+                draws
+                    .iter_mut()
+                    .zip(indices)
+                    .for_each(|(draw, index)| *draw = self.pieces[index].at(*draw));
+            }
         });
     }
 }

@@ -20,8 +20,8 @@ impl Piece {
     #[inline(always)]
     pub(super) fn at(&self, u: f64) -> f64 {
         let t = (u - self.start) * self.per_mass;
-        let x = self.low
-            + self.coefficients.iter().rev().fold(0.0, |sum, coefficient| (sum + coefficient) * t);
+        let ([a, b, c, d, e], square) = (self.coefficients, t * t);
+        let x = self.low + (a * t + square * ((b + c * t) + square * (d + e * t)));
         let x = if x < self.high { x } else { self.high };
         if x > self.low { x } else { self.low }
     }

@@ -9,6 +9,8 @@ const CUT: f64 = 1e-14;
 const MAX_UNRESOLVED: f64 = 1e-5;
 /// More modes than this are left to the quadrature.
 const MAX_PEAKS: usize = 300;
+/// A NaN this many points from the mass, or fewer, is no overflow: the formula has left its domain.
+const MARGIN: usize = 4;
 
 pub(super) struct Scan {
     /// Ascending points that span the mass, and set each peak apart.
@@ -68,20 +70,20 @@ pub(super) fn scan(pdf: &impl Fn(f64) -> f64, low: f64, high: f64) -> Result<Sca
 
     // A formula may overflow to NaN far out, where it has long been negligible. Nowhere else.
     let span = first.saturating_sub(1)..=(end + 1).min(last);
-    if let Some(&(at, value)) = samples[span.clone()].iter().find(|sample| sample.1.is_nan()) {
+    let near = &samples[first.saturating_sub(MARGIN)..=(end + MARGIN).min(last)];
+    if let Some(&(at, value)) = near.iter().find(|sample| sample.1.is_nan()) {
         return Err(bad_value(at, value));
     }
     let mut unresolved = 0.0_f64;
-    for (edge, outermost, bound) in [(first, 0, low), (end, last, high)] {
-        let share = if edge != outermost
-            && samples[if outermost == 0 { edge - 1 } else { edge + 1 }].1.is_finite()
-        {
-            0.0
-        } else {
-            samples[edge].1 * (samples[edge].0 - bound).abs() / mass
-        };
-        if share > MAX_UNRESOLVED || !mass.is_finite() {
-            return Err(Error::NotIntegrable { near: samples[edge].0 });
+    let mut usable = samples.iter().filter(|sample| sample.1.is_finite());
+    for (&(x, value), bound) in
+        [usable.clone().next(), usable.next_back()].into_iter().flatten().zip([low, high])
+    {
+        // On an infinite side there is no telling how much is left, so what is seen must be negligible.
+        let (reach, limit) = if bound.is_finite() { (x - bound, MAX_UNRESOLVED) } else { (x, CUT) };
+        let share = value * reach.abs() / mass;
+        if share > limit || !mass.is_finite() {
+            return Err(Error::NotIntegrable { near: x });
         }
         unresolved = unresolved.max(2.0 * share);
     }
