@@ -6,6 +6,12 @@ use mc_rng::InvalidParameter;
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
+    /// A law cannot place points of the unit cube.
+    #[error("{law} has no map from the unit cube; it can only be drawn from at random")]
+    NoCubeMap {
+        /// Its type.
+        law: &'static str,
+    },
     /// A parameter, or an entry of a list, broke its rule.
     #[error(transparent)]
     Parameter(#[from] InvalidParameter),

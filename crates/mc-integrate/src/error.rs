@@ -67,9 +67,84 @@ pub enum Error {
         /// The proposal's log density there.
         ln_density: f64,
     },
+    /// A target's density over a proposal's is NaN or too large.
+    #[error("a log weight must be a number below 1e15, got {ln_weight:?} at {point:?}")]
+    Weight {
+        /// Where.
+        point: Vec<f64>,
+        /// Its logarithm.
+        ln_weight: f64,
+    },
+    /// A trial gave a log weight that is NaN or too large.
+    #[error("a log weight must be a number below 1e15, got {ln_weight:?} in trial {trial}")]
+    TrialWeight {
+        /// The first such trial, from 0.
+        trial: u64,
+        /// What it gave.
+        ln_weight: f64,
+    },
+    /// A step of a sequential sampler gave a log weight that is NaN or too large.
+    #[error("a log weight must be a number below 1e15, got {ln_weight:?} in step {step}")]
+    StepWeight {
+        /// The step, from 0.
+        step: usize,
+        /// What it gave.
+        ln_weight: f64,
+    },
+    /// Every weight is 0.
+    #[error("none of the {count} log weights is above -inf; no draw came where the target is")]
+    NoWeight {
+        /// Their number.
+        count: u64,
+    },
+    /// The cross-entropy method did not get to its event.
+    #[error("the best tenth of the scores reached {reached:?} in {rounds} rounds, not the level {level:?}")]
+    LevelNotReached {
+        /// The level of the event.
+        level: f64,
+        /// The level of the last round.
+        reached: f64,
+        /// How many there were.
+        rounds: u64,
+    },
+    /// Points were asked for beyond the end of a sequence.
+    #[error("the sequence has {length} points, got a request for {count} from number {first}")]
+    PastLastPoint {
+        /// The first that was asked for.
+        first: u64,
+        /// How many were.
+        count: usize,
+        /// How many there are.
+        length: u64,
+    },
+    /// Fitting the controls' coefficients would leave nothing to measure the error with.
+    #[error("{values} trials or replicates are too few to fit {controls} controls")]
+    TooManyControls {
+        /// The number of controls.
+        controls: usize,
+        /// The number of independent values.
+        values: u64,
+    },
+    /// The denominator of a ratio is 0.
+    #[error("the denominator, estimate {index}, is 0")]
+    ZeroDenominator {
+        /// Its place among the estimates.
+        index: usize,
+    },
+    /// The run ended before its method had anything to show.
+    #[error("the run ended with no estimate, after {evaluations} of {limit} evaluations")]
+    NoEstimate {
+        /// The evaluations that were made.
+        evaluations: u64,
+        /// The most that were allowed.
+        limit: u64,
+    },
     /// The answer, or a weighted value on the way to it, is too large for `f64`.
     #[error("the result is too large for f64; scale the function down")]
     Overflow,
+    /// A law could not be built or used.
+    #[error(transparent)]
+    Distribution(#[from] mc_dist::Error),
     /// A series has no average with an error.
     #[error(transparent)]
     Series(#[from] Undefined),

@@ -1,67 +1,115 @@
 //! The statement of an integral.
 
 use std::fmt;
-use std::ops::RangeInclusive;
+use std::ops::{ControlFlow, RangeInclusive};
+use std::sync::Arc;
 
-use crate::problem::answer;
-use crate::{Budget, Error, Integrand, Method, Plain, Problem, Seed};
+use mc_dist::{Density, Multivariate};
 
-/// The integral of a function over a box, whose sides may be infinite.
+use crate::problem::{Measure, answer, with_controls};
+use crate::run::{Limits, run_methods};
+use crate::{Budget, Error, Integrand, Method, Plain, Problem, Progress, Seed};
+
+/// The integral of a function over a box, whose sides may be infinite, or under a law.
 ///
 /// ```
-/// use mc_integrate::{Integral, Seed};
+/// use mc_integrate::{Integral, Seed, Sobol, Stop};
 ///
 /// let bell = Integral::new(|x: &[f64]| (-x[0] * x[0]).exp(), [f64::NEG_INFINITY..=f64::INFINITY]);
-/// assert!(bell.run(Seed::new(1))?.interval(0.999).contains(&std::f64::consts::PI.sqrt()));
+/// let estimate = bell.method(Sobol::default()).rel_tol(1e-6).run(Seed::new(1))?;
+/// assert_eq!(estimate.stop(), Some(Stop::Tolerance));
+/// assert!(estimate.interval(0.999).contains(&std::f64::consts::PI.sqrt()));
 /// # Ok::<(), mc_integrate::Error>(())
 /// ```
 #[derive(Clone)]
 #[must_use]
 pub struct Integral<F, M = Plain> {
     integrand: F,
-    ranges: Vec<RangeInclusive<f64>>,
+    measure: Measure,
     method: M,
-    evaluations: u64,
+    limits: Limits,
+    controls: Vec<f64>,
 }
 
 impl<F: Integrand> Integral<F> {
     /// With one range for each coordinate. They are checked by [`run`](Self::run).
     pub fn new(integrand: F, ranges: impl IntoIterator<Item = RangeInclusive<f64>>) -> Self {
-        let ranges = ranges.into_iter().collect();
-        Self { integrand, ranges, method: Plain, evaluations: Budget::DEFAULT_EVALUATIONS }
+        Self::by(integrand, Measure::Volume(ranges.into_iter().collect()))
+    }
+
+    /// The expectation of the function under a continuous law or a law of points.
+    ///
+    /// [`Plain`] and [`Importance`](crate::Importance) work with every such law. The other methods need
+    /// one that can [map the unit cube](Multivariate::map_cube). For a discrete law, or one of other
+    /// things than points, use [`Simulation::under`](crate::Simulation::under).
+    ///
+    /// ```
+    /// use mc_integrate::{Integral, Seed, Sobol, dist::Normal};
+    ///
+    /// let root = Integral::under(|z: &[f64]| z[0].abs().sqrt(), Normal::STANDARD);
+    /// let estimate = root.method(Sobol::default()).run(Seed::new(1))?;
+    /// assert!(estimate.interval(0.999).contains(&0.822_178_958_662));
+    /// # Ok::<(), mc_integrate::Error>(())
+    /// ```
+    pub fn under(
+        integrand: F,
+        law: impl Multivariate + Density<[f64]> + Send + Sync + 'static,
+    ) -> Self {
+        Self::by(integrand, Measure::Law(Arc::new(law)))
+    }
+
+    fn by(integrand: F, measure: Measure) -> Self {
+        Self { integrand, measure, method: Plain, limits: Limits::default(), controls: Vec::new() }
     }
 }
 
 impl<F: Integrand, M: Method> Integral<F, M> {
     /// How to integrate: [`Plain`] if left out.
     pub fn method<N: Method>(self, method: N) -> Integral<F, N> {
-        let Self { integrand, ranges, evaluations, .. } = self;
-        Integral { integrand, ranges, method, evaluations }
+        let Self { integrand, measure, limits, controls, .. } = self;
+        Integral { integrand, measure, method, limits, controls }
     }
 
-    /// How many points to use: 100,000 if left out.
-    pub fn evaluations(self, evaluations: u64) -> Self {
-        Self { evaluations, ..self }
+    /// Takes the function's last outputs as control variates with these exact integrals. The answer has
+    /// the other outputs, [corrected](crate::Estimates::controlled). It works with every random method.
+    ///
+    /// ```
+    /// use mc_integrate::{Integral, Seed};
+    ///
+    /// let with_powers = |x: &[f64]| [x[0].exp(), x[0], x[0] * x[0]];
+    /// let run = Integral::new(with_powers, [0.0..=1.0]).controls([1.0 / 2.0, 1.0 / 3.0]);
+    /// assert!(run.run(Seed::new(1))?[0].gain() > Some(8_000.0));
+    /// # Ok::<(), mc_integrate::Error>(())
+    /// ```
+    pub fn controls(self, exact: impl IntoIterator<Item = f64>) -> Self {
+        Self { controls: exact.into_iter().collect(), ..self }
     }
 
-    /// Estimates the integral. One seed gives the same bits on any number of threads.
+    run_methods!(F::Answer);
+
+    /// As [`run`](Self::run), and shows its [`Progress`] to a callback, which may end it.
     ///
     /// # Errors
     ///
-    /// If a range is empty, reversed or NaN, there are under two evaluations, or the integrand fails
-    /// or is not finite somewhere.
-    pub fn run(&self, seed: Seed) -> Result<F::Answer, Error> {
-        let problem = Problem::new(&self.integrand, &self.ranges)?;
-        answer(self.method.integrate(&problem, &Budget::new(self.evaluations)?, seed)?)
+    /// As for [`run`](Self::run).
+    pub fn run_with_progress(
+        &self,
+        seed: Seed,
+        mut progress: impl FnMut(Progress<'_>) -> ControlFlow<()>,
+    ) -> Result<F::Answer, Error> {
+        let problem = Problem::new(&self.integrand, &self.measure)?;
+        let conclude = |raw| with_controls(self.integrand.conclude(raw)?, &self.controls);
+        let integrate = |budget: &mut Budget<'_>| self.method.integrate(&problem, budget, seed);
+        answer(Budget::run(self.limits, &conclude, &mut progress, integrate)?)
     }
 }
 
 impl<F, M: fmt::Debug> fmt::Debug for Integral<F, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Integral")
-            .field("ranges", &self.ranges)
+            .field("measure", &self.measure)
             .field("method", &self.method)
-            .field("evaluations", &self.evaluations)
+            .field("limits", &self.limits)
             .finish_non_exhaustive()
     }
 }

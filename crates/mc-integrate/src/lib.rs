@@ -3,10 +3,11 @@
 //!
 //! ```
 //! use mc_integrate::rand::RngExt;
-//! use mc_integrate::{Integral, Seed, Simulation, Stream};
+//! use mc_integrate::{Integral, Seed, Simulation, Stream, Vegas};
 //!
 //! let estimate = Integral::new(|x: &[f64]| (x[0] * x[1]).sqrt().cos(), [0.0..=5.0, 0.0..=4.0])
-//!     .evaluations(1_000_000)
+//!     .method(Vegas::default()) // `Plain::default()` if left out; also `Sobol::default()`, ...
+//!     .evaluations(1_000_000) // or `.rel_tol(1e-4)`
 //!     .run(Seed::new(1))?;
 //! println!("{estimate}"); // value ± error, to the digits that the error supports
 //! assert!(estimate.interval(0.999).contains(&-4.116_922_883_62));
@@ -22,40 +23,50 @@
 //! | To | Use |
 //! | --- | --- |
 //! | State a problem | [`Integral`], [`Simulation`]; [`Outcome`] lists what a closure may return |
-//! | Choose how to integrate | [`Plain`], [`Importance`] |
-//! | Read the answer | [`Estimate`], [`Estimates`], [`Warning`] |
-//! | Average a correlated series | [`Estimate::from_chains`], [`EffectiveSize`] |
-//! | Write a method of your own | [`Method`], [`Problem`], [`Budget`], [`Tally`] |
+//! | Choose how to integrate | [`Plain`], [`Sobol`], [`Vegas`], [`Importance`], [`Stratified`], [`LatinHypercube`], [`Antithetic`], [`Halton`], [`Midpoint`] |
+//! | Use what you know of the problem | [`Integral::controls`], [`Conditioned`], [`Simulation::difference`] |
+//! | Work with log weights | [`Weighted`], [`Weights`], [`Sequential`], [`Defensive`], [`CrossEntropy`] |
+//! | Read the answer | [`Estimate`], [`Estimates`], [`Warning`], [`Stop`] |
+//! | Average a correlated series | [`Estimate::from_chains`], [`EffectiveSize`], [`BatchMeans`] |
+//! | Get quasi-random points | [`SobolPoints`], [`HaltonPoints`] |
+//! | Write a method of your own | [`Method`], [`Problem`], [`Budget`], [`Tally`]; [`PointSet`], [`Quasi`] |
 //!
 //! # Features
 //!
 //! - `rayon` (default): runs are parallel. Results are the same without it.
-//! - `serde`: seeds and streams can be saved.
+//! - `serde`: estimates, seeds and streams can be saved.
 
 #![cfg_attr(
     not(test),
     warn(clippy::disallowed_methods, clippy::print_stdout, clippy::print_stderr)
 )]
 
-mod budget;
 mod error;
 mod estimate;
+mod exponent;
 mod integral;
 mod methods;
+mod points;
 mod problem;
+mod run;
 mod series;
 mod simulation;
 mod sums;
 mod tally;
+mod weighted;
 
-pub use budget::Budget;
 pub use error::{Error, UserError};
 pub use estimate::{Estimate, Estimates, Warning};
 pub use integral::Integral;
 pub use mc_rng::{InvalidParameter, Rule, Seed, Stream};
-pub use methods::{Importance, Method, Plain};
-pub use problem::{Answer, Integrand, Outcome, Problem};
-pub use series::{EffectiveSize, Undefined};
+pub use methods::{
+    Allocation, Antithetic, Halton, Importance, LatinHypercube, Method, Midpoint, Plain, Quasi, Sobol, Stratified, Vegas,
+};
+pub use points::{HaltonPoints, PointSet, SobolPoints};
+pub use problem::{Answer, Batched, Conditioned, Difference, Integrand, Outcome, Problem};
+pub use run::{Budget, Progress, Stop, TracePoint};
+pub use series::{BatchMeans, EffectiveSize, Undefined};
 pub use simulation::Simulation;
 pub use tally::Tally;
+pub use weighted::{CrossEntropy, Defensive, Family, Proposed, Sequential, Source, Weighted, Weights};
 pub use {mc_dist as dist, ndarray, rand};

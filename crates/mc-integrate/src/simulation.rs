@@ -1,14 +1,21 @@
 //! The mean outcome of any random experiment.
 
 use std::fmt;
+use std::ops::{ControlFlow, Range};
 
 use mc_rng::Rule;
+use rand::distr::Distribution;
+use rand::{RngExt, SeedableRng};
 
-use crate::problem::answer;
+use crate::problem::{answer, with_controls};
+use crate::run::{Limits, run_methods};
 use crate::sums::first_not_finite;
-use crate::{Budget, Error, Outcome, Seed, Stream};
+use crate::{Budget, Difference, Error, Outcome, Progress, Seed, Stream, Tally};
 
 /// The mean outcome of an experiment that draws whatever it needs from a stream.
+///
+/// An experiment with a fixed number of continuous inputs is better stated by
+/// [`Integral::under`](crate::Integral::under), which can use every method.
 ///
 /// ```
 /// use mc_integrate::{Seed, Simulation, Stream, rand::RngExt};
@@ -21,49 +28,104 @@ use crate::{Budget, Error, Outcome, Seed, Stream};
 #[must_use]
 pub struct Simulation<F> {
     trial: F,
-    evaluations: u64,
+    limits: Limits,
+    controls: Vec<f64>,
+}
+
+impl Simulation<()> {
+    /// The expectation of a function under any distribution, of any type of value.
+    ///
+    /// ```
+    /// use mc_integrate::{Seed, Simulation, dist::Poisson};
+    ///
+    /// let crowded = Simulation::under(|count: u64| count > 3, Poisson::new(2.0)?);
+    /// assert!(crowded.run(Seed::new(1))?.interval(0.999).contains(&0.142_876_540));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn under<T, V: Outcome>(
+        function: impl Fn(T) -> V + Sync,
+        law: impl Distribution<T> + Sync,
+    ) -> Simulation<impl Fn(&mut Stream) -> V + Sync> {
+        Simulation::new(move |rng: &mut Stream| function(law.sample(rng)))
+    }
+
+    /// The first experiment's mean less the second's, by common random numbers: in each trial both get
+    /// the same stream. It gains the most if they draw the same things in the same order.
+    ///
+    /// ```
+    /// use mc_integrate::{Seed, Simulation, Stream, dist::Exponential, dist::prelude::*};
+    ///
+    /// let waiting = |limit: f64| move |rng: &mut Stream| Exponential::STANDARD.sample(rng).min(limit);
+    /// let extra = Simulation::difference(waiting(1.1), waiting(1.0)).run(Seed::new(1))?;
+    /// assert!(extra.interval(0.999).contains(&((-1_f64).exp() - (-1.1_f64).exp())));
+    /// assert!(extra.gain() > Some(100.0));
+    /// # Ok::<(), mc_integrate::Error>(())
+    /// ```
+    pub fn difference(
+        first: impl Fn(&mut Stream) -> f64 + Sync,
+        second: impl Fn(&mut Stream) -> f64 + Sync,
+    ) -> Simulation<impl Fn(&mut Stream) -> Difference + Sync> {
+        Simulation::new(move |rng: &mut Stream| {
+            // A stream for each trial keeps the two in step even if one draws more.
+            let mut common = Stream::from_seed(rng.random());
+            Difference(first(&mut common.clone()), second(&mut common))
+        })
+    }
 }
 
 impl<F: Fn(&mut Stream) -> V + Sync, V: Outcome> Simulation<F> {
     /// From a function that runs one trial. It must take all its randomness from the stream.
     pub fn new(trial: F) -> Self {
-        Self { trial, evaluations: Budget::DEFAULT_EVALUATIONS }
+        Self { trial, limits: Limits::default(), controls: Vec::new() }
     }
 
-    /// How many trials to run: 100,000 if left out.
-    pub fn evaluations(self, evaluations: u64) -> Self {
-        Self { evaluations, ..self }
+    /// Takes a trial's last outputs as control variates with these exact means. The answer has the
+    /// other outputs, [corrected](crate::Estimates::controlled).
+    pub fn controls(self, exact: impl IntoIterator<Item = f64>) -> Self {
+        Self { controls: exact.into_iter().collect(), ..self }
     }
 
-    /// Estimates the mean. One seed gives the same bits on any number of threads.
+    run_methods!(V::Answer);
+
+    /// As [`run`](Self::run), and shows its [`Progress`] to a callback, which may end it.
     ///
     /// # Errors
     ///
-    /// If there are under two trials, or one fails or is not finite.
-    pub fn run(&self, seed: Seed) -> Result<V::Answer, Error> {
+    /// As for [`run`](Self::run).
+    pub fn run_with_progress(
+        &self,
+        seed: Seed,
+        mut progress: impl FnMut(Progress<'_>) -> ControlFlow<()>,
+    ) -> Result<V::Answer, Error> {
         Rule::AtLeast(1.0).check("the number of outputs", V::OUTPUTS as f64)?;
-        let tally = Budget::new(self.evaluations)?.spend(seed, V::OUTPUTS, V::OUTPUTS, || {
-            |rng, trials, values| {
-                let count = values.len() / V::OUTPUTS;
-                for i in 0..count {
-                    let stored =
-                        (self.trial)(rng).store(|output, value| values[output * count + i] = value);
-                    stored.map_err(Error::Function)?;
-                }
-                first_not_finite(values).map_or(Ok(()), |place| {
-                    Err(Error::TrialNotFinite {
-                        trial: trials.start + (place % count) as u64,
-                        value: values[place],
-                    })
-                })
-            }
-        })?;
-        answer(tally.estimates()?)
+        let conclude = |raw| with_controls(V::conclude(raw)?, &self.controls);
+        let trial = &self.trial;
+        let start = || |rng: &mut Stream, trials, values: &mut [f64]| fill(trial, rng, trials, values);
+        answer(Budget::run(self.limits, &conclude, &mut progress, |budget| {
+            budget.spend(seed, V::OUTPUTS, V::OUTPUTS, start, Tally::estimates)
+        })?)
     }
+}
+
+fn fill<V: Outcome>(
+    trial: &impl Fn(&mut Stream) -> V,
+    rng: &mut Stream,
+    trials: Range<u64>,
+    values: &mut [f64],
+) -> Result<(), Error> {
+    let count = values.len() / V::OUTPUTS;
+    for i in 0..count {
+        let stored = trial(rng).store(|output, value| values[output * count + i] = value);
+        stored.map_err(Error::Function)?;
+    }
+    first_not_finite(values).map_or(Ok(()), |place| {
+        let trial = trials.start + (place % count) as u64;
+        Err(Error::TrialNotFinite { trial, value: values[place] })
+    })
 }
 
 impl<F> fmt::Debug for Simulation<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Simulation").field("evaluations", &self.evaluations).finish_non_exhaustive()
+        f.debug_struct("Simulation").field("limits", &self.limits).finish_non_exhaustive()
     }
 }

@@ -1,6 +1,16 @@
 //! Sums in a fixed order that the compiler can still vectorise.
 
+use mc_rng::SimdLevel;
+use mc_rng::fearless_simd::dispatch;
+
 const LANES: usize = 8;
+
+/// Runs `kernel` with the best instructions. Mark the closure, and all that it calls,
+/// `#[inline(always)]`.
+#[inline(always)]
+pub(crate) fn vectorised<T>(kernel: impl FnOnce() -> T) -> T {
+    dispatch!(SimdLevel::token(), _ => kernel())
+}
 
 /// The sum of `term` over pairs of values, in eight strands on every CPU.
 #[inline(always)]
@@ -28,6 +38,7 @@ pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
 }
 
 /// The least and the greatest value, passing over NaN.
+#[inline(always)]
 pub(crate) fn extremes(values: &[f64]) -> (f64, f64) {
     let (mut least, mut greatest) = ([f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES]);
     let (chunks, rest) = values.as_chunks::<LANES>();
@@ -39,12 +50,22 @@ pub(crate) fn extremes(values: &[f64]) -> (f64, f64) {
         }
     }
     (
-        least.iter().chain(rest).fold(f64::INFINITY, |a, &b| a.min(b)),
-        greatest.iter().chain(rest).fold(f64::NEG_INFINITY, |a, &b| a.max(b)),
+        least.iter().chain(rest).fold(f64::INFINITY, |a, &b| if b < a { b } else { a }),
+        greatest.iter().chain(rest).fold(f64::NEG_INFINITY, |a, &b| if b > a { b } else { a }),
     )
+}
+
+/// The greatest absolute value, or 0 if there is none.
+pub(crate) fn magnitude(values: &[f64]) -> f64 {
+    let (least, greatest) = extremes(values);
+    greatest.max(-least).max(0.0)
 }
 
 /// The place of the first NaN or infinity.
 pub(crate) fn first_not_finite(values: &[f64]) -> Option<usize> {
-    if sum(values, |x| x * 0.0) == 0.0 { None } else { values.iter().position(|x| !x.is_finite()) }
+    let are_finite = vectorised(
+        #[inline(always)]
+        || values.iter().fold(true, |so_far, x| so_far & (x.abs() < f64::INFINITY)),
+    );
+    if are_finite { None } else { values.iter().position(|x| !x.is_finite()) }
 }

@@ -30,6 +30,7 @@ pub struct Independent {
 trait Part: Density<[f64]> + Send + Sync {
     fn width(&self) -> usize;
     fn draw(&self, rng: &mut dyn Rng, coordinates: &mut [f64]);
+    fn place(&self, coordinates: &mut [f64]) -> Result<(), Error>;
 }
 
 impl<D: Multivariate + Density<[f64]> + Send + Sync> Part for D {
@@ -39,6 +40,10 @@ impl<D: Multivariate + Density<[f64]> + Send + Sync> Part for D {
 
     fn draw(&self, rng: &mut dyn Rng, coordinates: &mut [f64]) {
         self.fill_points(rng, coordinates);
+    }
+
+    fn place(&self, coordinates: &mut [f64]) -> Result<(), Error> {
+        self.map_cube(coordinates)
     }
 }
 
@@ -92,6 +97,17 @@ impl Multivariate for Independent {
                 first += width;
             }
         }
+    }
+
+    fn map_cube(&self, coordinates: &mut [f64]) -> Result<(), Error> {
+        for mut point in coordinates.chunks_exact_mut(self.dimension) {
+            for part in &self.parts {
+                let (own, rest) = point.split_at_mut(part.width());
+                part.place(own)?;
+                point = rest;
+            }
+        }
+        Ok(())
     }
 }
 

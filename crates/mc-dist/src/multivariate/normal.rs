@@ -180,6 +180,17 @@ impl Multivariate for MultivariateNormal {
             point.iter_mut().zip(mean).for_each(|(x, mean)| *x += mean)
         });
     }
+
+    fn map_cube(&self, coordinates: &mut [f64]) -> Result<(), Error> {
+        let mut normals = vec![0.0; self.rank()];
+        for point in coordinates.chunks_exact_mut(self.mean.len()) {
+            normals.copy_from_slice(&point[..self.rank()]);
+            Normal::STANDARD.map_cube(&mut normals)?;
+            point.copy_from_slice(&self.mean);
+            self.factor.add_product(&normals, point);
+        }
+        Ok(())
+    }
 }
 
 /// With a singular covariance there is no density, and this is `-inf` everywhere.

@@ -43,6 +43,12 @@ impl UniformBox {
         Ok(Self { ln_volume: sides.iter().map(|(low, high)| libm::log(high - low)).sum(), sides })
     }
 
+    fn place(&self, coordinates: &mut [f64]) {
+        for point in coordinates.chunks_exact_mut(self.sides.len()) {
+            point.iter_mut().zip(&self.sides).for_each(|(x, (low, high))| *x = low + (high - low) * *x);
+        }
+    }
+
     /// The mean.
     pub fn mean(&self) -> Array1<f64> {
         self.sides.iter().map(|&(low, high)| low.midpoint(high)).collect()
@@ -68,12 +74,12 @@ impl Multivariate for UniformBox {
     fn fill_points<R: Rng + ?Sized>(&self, rng: &mut R, coordinates: &mut [f64]) {
         let coordinates = whole_points(coordinates, self.dimension());
         Uniform::STANDARD.fill(rng, coordinates);
-        for point in coordinates.chunks_mut(self.dimension()) {
-            point
-                .iter_mut()
-                .zip(&self.sides)
-                .for_each(|(x, (low, high))| *x = low + (high - low) * *x);
-        }
+        self.place(coordinates);
+    }
+
+    fn map_cube(&self, coordinates: &mut [f64]) -> Result<(), Error> {
+        self.place(coordinates);
+        Ok(())
     }
 }
 

@@ -4,11 +4,11 @@ use ndarray::{ArrayRef2, ArrayView1};
 use rand::Rng;
 
 use crate::error::same_size;
-use crate::{Bulk, Continuous, Error};
+use crate::{Bulk, Continuous, Error, Univariate};
 
 /// The law of a point with a fixed number of real coordinates.
 ///
-/// A [`Continuous`] law is one too, of dimension 1.
+/// A [`Continuous`] law with [`Bulk`] and [`Univariate`] is one too, of dimension 1.
 pub trait Multivariate {
     /// The number of coordinates: at least 1.
     fn dimension(&self) -> usize;
@@ -16,6 +16,19 @@ pub trait Multivariate {
     /// Overwrites `coordinates` with independent points, one after another. Whatever is left after
     /// the last whole point stays as it is.
     fn fill_points<R: Rng + ?Sized>(&self, rng: &mut R, coordinates: &mut [f64]);
+
+    /// Moves points of the open unit cube to where this law has them, so that a uniform point becomes a
+    /// draw. The map is smooth, which lets evenly spread points stay so. For a law on the line it is the
+    /// quantile function.
+    ///
+    /// # Errors
+    ///
+    /// If the law has no such map. Laws on the line, [`UniformBox`](crate::UniformBox),
+    /// [`MultivariateNormal`](crate::MultivariateNormal) and [`Independent`](crate::Independent) parts of
+    /// these have one.
+    fn map_cube(&self, _coordinates: &mut [f64]) -> Result<(), Error> {
+        Err(Error::NoCubeMap { law: std::any::type_name::<Self>() })
+    }
 
     /// Overwrites each row of an array with an independent point. The points do not depend on the
     /// array's order in memory.
@@ -43,12 +56,17 @@ pub trait Multivariate {
     }
 }
 
-impl<D: Continuous + Bulk<f64>> Multivariate for D {
+impl<D: Continuous + Bulk<f64> + Univariate> Multivariate for D {
     fn dimension(&self) -> usize {
         1
     }
 
     fn fill_points<R: Rng + ?Sized>(&self, rng: &mut R, coordinates: &mut [f64]) {
         self.fill(rng, coordinates);
+    }
+
+    fn map_cube(&self, coordinates: &mut [f64]) -> Result<(), Error> {
+        coordinates.iter_mut().for_each(|u| *u = self.quantile(*u).clamp(f64::MIN, f64::MAX));
+        Ok(())
     }
 }

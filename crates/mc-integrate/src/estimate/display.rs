@@ -7,7 +7,10 @@ use super::Estimate;
 /// `{:#}` leaves the warnings out.
 impl fmt::Display for Estimate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let text = digits(self.value, self.std_error);
+        let text = match self.exponent {
+            0 => digits(self.value, self.std_error),
+            exponent => far_digits(self.value, self.std_error, exponent),
+        };
         // Not `pad`, which would take a precision as a length and cut the number short.
         let width = f.width().unwrap_or(0);
         match f.align() {
@@ -18,6 +21,14 @@ impl fmt::Display for Estimate {
         let warnings = if f.alternate() { &[][..] } else { &self.warnings };
         warnings.iter().try_for_each(|warning| write!(f, " (warning: {warning})"))
     }
+}
+
+/// For numbers in units of `2^exponent`. The value is good to about 1e-16 times the exponent.
+fn far_digits(value: f64, error: f64, exponent: i64) -> String {
+    let logarithm = exponent as f64 * std::f64::consts::LOG10_2;
+    let power = (logarithm + libm::log10(value.abs().max(error))).floor();
+    let scale = libm::exp10(logarithm - power);
+    format!("({})e{power}", digits(value * scale, error * scale))
 }
 
 fn digits(value: f64, error: f64) -> String {

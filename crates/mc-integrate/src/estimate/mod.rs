@@ -1,17 +1,28 @@
 //! An answer with its error.
 
+mod controls;
+mod delta;
 mod display;
+mod interval;
+mod merge;
+mod root;
+#[cfg(feature = "serde")]
+mod saved;
 mod vector;
 mod warning;
 
-use std::ops::RangeInclusive;
+use std::f64::consts::LN_2;
 
-use mc_dist::{Normal, Univariate};
 use mc_rng::Rule;
 
-use crate::Error;
+use crate::exponent::{MAX_EXPONENT, exponent_of, shifted};
+use crate::{Error, Stop, TracePoint};
+pub(crate) use interval::Shape;
 pub use vector::Estimates;
 pub use warning::Warning;
+
+/// Within `2^±PLAIN_RANGE`, an estimate holds its numbers as they are.
+const PLAIN_RANGE: i64 = 900;
 
 /// A Monte Carlo answer: a value, its standard error, and reasons to doubt them.
 ///
@@ -26,25 +37,51 @@ pub use warning::Warning;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Estimate {
+    /// The value, the error, the plain spread and the step of a count are in units of `2^exponent`.
+    exponent: i64,
     value: f64,
     std_error: f64,
+    shape: Shape,
+    /// The standard deviation of one evaluation under plain sampling.
+    plain_spread: Option<f64>,
     evaluations: u64,
+    effective_size: Option<f64>,
+    tail_index: Option<f64>,
     warnings: Vec<Warning>,
+    stop: Option<Stop>,
+    trace: Vec<TracePoint>,
 }
 
 impl Estimate {
-    /// An estimate from a method of your own.
+    /// An estimate from a method of your own, with a normal error.
     ///
     /// # Errors
     ///
     /// If either number is not finite, or the error is negative.
     pub fn new(value: f64, std_error: f64) -> Result<Self, Error> {
         Ok(Self {
+            exponent: 0,
             value: Rule::Finite.check("value", value)?,
             std_error: Rule::NonNegative.check("standard error", std_error)?,
-            evaluations: 0,
-            warnings: Vec::new(),
+            ..Self::in_units(0.0, 0.0, 0, Shape::Normal)
         })
+    }
+
+    pub(crate) fn in_units(value: f64, std_error: f64, exponent: i64, shape: Shape) -> Self {
+        let estimate = Self {
+            exponent,
+            value,
+            std_error,
+            shape,
+            plain_spread: None,
+            evaluations: 0,
+            effective_size: None,
+            tail_index: None,
+            warnings: Vec::new(),
+            stop: None,
+            trace: Vec::new(),
+        };
+        estimate.scaled(1.0, 0)
     }
 
     /// With the number of evaluations that it took.
@@ -53,32 +90,55 @@ impl Estimate {
         Self { evaluations, ..self }
     }
 
-    /// With one more warning.
+    /// With one more warning, unless it has one of that kind.
     #[must_use]
     pub fn with_warning(mut self, warning: Warning) -> Self {
-        self.warnings.push(warning);
+        if !self.warnings.iter().any(|own| own.is_like(&warning)) {
+            self.warnings.push(warning);
+        }
         self
     }
 
-    /// The best guess.
+    /// With an error that was measured on few values, so that its intervals use Student's t.
+    ///
+    /// # Errors
+    ///
+    /// If the number is below 1 or not finite.
+    pub fn with_degrees_of_freedom(self, freedom: f64) -> Result<Self, Error> {
+        Rule::AtLeast(1.0).check("degrees of freedom", freedom)?;
+        Rule::Finite.check("degrees of freedom", freedom)?;
+        Ok(Self { shape: Shape::Student { freedom, skewness: 0.0 }, ..self })
+    }
+
+    /// The best guess. Beyond the range of `f64` it is 0 or infinite, with [`Warning::OutOfRange`].
     pub fn value(&self) -> f64 {
-        self.value
+        shifted(self.value, self.exponent)
     }
 
     /// The standard deviation that [`value`](Self::value) has from one seed to the next.
     pub fn std_error(&self) -> f64 {
-        self.std_error
+        shifted(self.std_error, self.exponent)
     }
 
-    /// The interval that holds the true value in this share of runs, such as 0.95, unless there are
-    /// [`warnings`](Self::warnings). Like a quantile, it is NaN for a share outside `[0, 1]`.
-    pub fn interval(&self, confidence: f64) -> RangeInclusive<f64> {
-        let tail = if confidence >= 0.0 { 0.5 * (1.0 - confidence) } else { f64::NAN };
-        let reach = match Normal::STANDARD.upper_quantile(tail) {
-            f64::INFINITY => f64::INFINITY,
-            errors => errors * self.std_error,
-        };
-        self.value - reach..=self.value + reach
+    /// The standard error over the size of the value, also beyond the range of `f64`. It is infinite
+    /// for a value of 0.
+    pub fn relative_error(&self) -> f64 {
+        if self.value == 0.0 { f64::INFINITY } else { self.std_error / self.value.abs() }
+    }
+
+    /// The estimate of the natural logarithm, also of a value beyond the range of `f64`.
+    ///
+    /// # Errors
+    ///
+    /// If the value is not positive.
+    pub fn ln(&self) -> Result<Self, Error> {
+        if self.value <= 0.0 {
+            Rule::Positive.check("the value to take the logarithm of", self.value())?;
+        }
+        let value = libm::log(self.value) + self.exponent as f64 * LN_2;
+        let logarithm = Self::in_units(value, self.relative_error(), 0, self.shape.continuous());
+        let curvature = (self.relative_error() > delta::MAX_BEND).then_some(Warning::Nonlinear);
+        Ok(logarithm.derived_from([self]).doubted(curvature))
     }
 
     /// How many values of the function, trials or draws went into it.
@@ -86,26 +146,140 @@ impl Estimate {
         self.evaluations
     }
 
+    /// The degrees of freedom of the error, if it was measured on independent values or replicates.
+    pub fn degrees_of_freedom(&self) -> Option<f64> {
+        self.shape.freedom()
+    }
+
+    /// The variance that plain sampling would have had with as many evaluations, over this one's.
+    /// `None` where there is no plain sampling to compare with, or nothing varied.
+    pub fn gain(&self) -> Option<f64> {
+        let ratio = self.plain_spread? / self.std_error;
+        Some(ratio * ratio / self.evaluations as f64).filter(|gain| !gain.is_nan())
+    }
+
+    /// How many independent, equally weighted values it is worth, if its own were weighted or
+    /// correlated. For weights this is `(Σ w)² / Σ w²`.
+    pub fn effective_size(&self) -> Option<f64> {
+        self.effective_size
+    }
+
+    /// The Pareto index `k` of the tail of weighted values. Their variance is infinite from 1/2, and
+    /// their mean from 1.
+    pub fn tail_index(&self) -> Option<f64> {
+        self.tail_index
+    }
+
     /// Why the error bar may be wrong. Empty if no reason was found.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 
-    /// Multiplied by `factor * 2^exponent`, where the factor is near 1.
-    pub(crate) fn scaled(mut self, factor: f64, exponent: i32) -> Result<Self, Error> {
-        let scale = |x: f64| libm::scalbn(x * factor, exponent);
-        let size = self.value.abs().max(self.std_error);
-        if size > 0.0
-            && scale(size) < f64::MIN_POSITIVE
-            && !self.warnings.contains(&Warning::Underflow)
-        {
-            self.warnings.push(Warning::Underflow);
+    /// What ended the run, if it comes from one.
+    pub fn stop(&self) -> Option<Stop> {
+        self.stop
+    }
+
+    /// The estimate at the end of each stage of its run. A stage about doubles the evaluations.
+    pub fn trace(&self) -> &[TracePoint] {
+        &self.trace
+    }
+}
+
+/// For the methods.
+impl Estimate {
+    pub(crate) fn doubted(self, warnings: impl IntoIterator<Item = Warning>) -> Self {
+        warnings.into_iter().fold(self, Self::with_warning)
+    }
+
+    /// `spread` gets the exponent of the units to answer in.
+    pub(crate) fn with_plain_spread(self, spread: impl FnOnce(i64) -> f64) -> Self {
+        Self { plain_spread: Some(spread(self.exponent)).filter(|x| x.is_finite()), ..self }
+    }
+
+    pub(crate) fn plain_spread(&self, exponent: i64) -> f64 {
+        shifted(self.plain_spread.unwrap_or(f64::NAN), self.exponent - exponent)
+    }
+
+    pub(crate) fn value_in(&self, exponent: i64) -> f64 {
+        shifted(self.value, self.exponent - exponent)
+    }
+
+    pub(crate) fn std_error_in(&self, exponent: i64) -> f64 {
+        shifted(self.std_error, self.exponent - exponent)
+    }
+
+    /// The exponent of units in which the greater of the value and the error is near 1.
+    pub(crate) fn magnitude(&self) -> i64 {
+        self.exponent + exponent_of(self.value.abs().max(self.std_error))
+    }
+
+    pub(crate) fn with_effective_size(self, size: f64) -> Self {
+        Self { effective_size: Some(size), ..self }
+    }
+
+    pub(crate) fn with_tail_index(self, tail_index: Option<f64>) -> Self {
+        Self { tail_index, ..self }
+    }
+
+    pub(crate) fn with_run(self, stop: Stop, trace: Vec<TracePoint>) -> Self {
+        Self { stop: Some(stop), trace, ..self }
+    }
+
+    /// With the effort, the doubts and the diagnostics of the estimates that it was worked out from.
+    pub(crate) fn derived_from<'a>(mut self, sources: impl IntoIterator<Item = &'a Self>) -> Self {
+        for source in sources {
+            let warnings = source.warnings.iter().filter(|w| **w != Warning::OutOfRange);
+            self = self.doubted(warnings.copied());
+            self.evaluations = self.evaluations.max(source.evaluations);
+            self.stop = self.stop.or(source.stop);
+            self.effective_size =
+                self.effective_size.into_iter().chain(source.effective_size).reduce(f64::min);
+            self.tail_index = self.tail_index.into_iter().chain(source.tail_index).reduce(f64::max);
         }
-        (self.value, self.std_error) = (scale(self.value), scale(self.std_error));
-        if self.std_error > 0.0 {
+        self
+    }
+
+    /// Plus a number that is known exactly. One that is beyond the range of `f64` counts as 0.
+    pub(crate) fn plus(mut self, term: f64) -> Self {
+        if term != 0.0 {
+            self = self.moved_to(0);
+            self.value = (self.value + term).clamp(f64::MIN, f64::MAX);
+        }
+        self.scaled(1.0, 0)
+    }
+
+    fn moved_to(self, exponent: i64) -> Self {
+        let shift = self.exponent - exponent;
+        Self { exponent, ..self.with_each_length(|x| shifted(x, shift)) }
+    }
+
+    fn with_each_length(mut self, change: impl Fn(f64) -> f64) -> Self {
+        let change = |x: f64| change(x).clamp(f64::MIN, f64::MAX);
+        (self.value, self.std_error) = (change(self.value), change(self.std_error));
+        self.plain_spread = self.plain_spread.map(change);
+        if let Shape::Count { step, .. } = &mut self.shape {
+            *step = change(*step);
+        }
+        self
+    }
+
+    /// Multiplied by `factor * 2^exponent`, where the factor is positive and at most 1.
+    pub(crate) fn scaled(self, factor: f64, exponent: i64) -> Self {
+        let own = self.magnitude();
+        let mut scaled = self.moved_to(own).with_each_length(|x| x * factor);
+        scaled.exponent = (own + exponent).clamp(-MAX_EXPONENT, MAX_EXPONENT);
+        if scaled.std_error > 0.0 {
             // No amount of sampling beats the rounding of the value.
-            self.std_error = self.std_error.max(0.5 * f64::EPSILON * self.value.abs());
+            scaled.std_error = scaled.std_error.max(0.5 * f64::EPSILON * scaled.value.abs());
         }
-        if scale(size).is_finite() { Ok(self) } else { Err(Error::Overflow) }
+        let size = scaled.value.abs().max(scaled.std_error);
+        scaled.warnings.retain(|warning| *warning != Warning::OutOfRange);
+        if size == 0.0 || scaled.exponent.abs() <= PLAIN_RANGE {
+            return scaled.moved_to(0);
+        }
+        let is_lost = !shifted(size, scaled.exponent).is_normal()
+            || (scaled.std_error > 0.0 && scaled.std_error() == 0.0);
+        scaled.doubted(is_lost.then_some(Warning::OutOfRange))
     }
 }

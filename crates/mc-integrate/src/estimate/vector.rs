@@ -40,6 +40,10 @@ impl Estimates {
         Ok(Self { parts, correlation })
     }
 
+    pub(crate) fn from_parts(parts: Vec<Estimate>, correlation: Array2<f64>) -> Self {
+        Self { parts, correlation }
+    }
+
     /// The correlation matrix of the errors.
     pub fn correlation(&self) -> ArrayView2<'_, f64> {
         self.correlation.view()
@@ -48,13 +52,19 @@ impl Estimates {
     /// The covariance matrix of the errors, with the squared standard errors on its diagonal.
     pub fn covariance(&self) -> Array2<f64> {
         Array2::from_shape_fn(self.correlation.dim(), |(i, j)| {
-            self.correlation[[i, j]] * self[i].std_error * self[j].std_error
+            self.correlation[[i, j]] * self[i].std_error() * self[j].std_error()
         })
     }
 
-    pub(crate) fn scaled(self, factor: f64, exponent: i32) -> Result<Self, Error> {
-        let parts = self.parts.into_iter().map(|part| part.scaled(factor, exponent));
-        Ok(Self { parts: parts.collect::<Result<_, _>>()?, ..self })
+    pub(crate) fn with_each(self, mut change: impl FnMut(usize, Estimate) -> Estimate) -> Self {
+        let parts = self.parts.into_iter().enumerate().map(|(i, part)| change(i, part));
+        Self { parts: parts.collect(), ..self }
+    }
+
+    pub(crate) fn first(mut self, count: usize) -> Self {
+        self.parts.truncate(count);
+        let correlation = Array2::from_shape_fn([count; 2], |place| self.correlation[place]);
+        Self { correlation, ..self }
     }
 }
 

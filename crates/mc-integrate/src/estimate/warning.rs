@@ -4,50 +4,104 @@ use std::fmt;
 
 /// A reason to doubt an [`Estimate`](crate::Estimate). It prints with advice.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Warning {
-    /// Every value was the same, so the error of 0 says nothing of what was not sampled.
+    /// Every value or replicate was the same, so the error of 0 says nothing of what was not sampled.
     NoVariation,
     /// There are too few values to measure their spread.
     FewEvaluations {
         /// Their number.
         evaluations: u64,
     },
-    /// A single value accounts for much of the variance, as with a rare event or an infinite variance.
-    DominantValue {
-        /// Its share of the variance.
-        share: f64,
+    /// One of two outcomes came up too seldom for a standard error. The interval is still sound.
+    FewHits {
+        /// How often.
+        hits: u64,
+    },
+    /// The variance may be infinite.
+    HeavyTail {
+        /// The Pareto index of the tail. The variance is infinite from 1/2, and the mean from 1.
+        index: f64,
+    },
+    /// A few large values make up the error, which is then far from normal.
+    Skewed {
+        /// The skewness of the estimate.
+        skewness: f64,
+    },
+    /// A few weights outweigh all the others.
+    CollapsedWeights {
+        /// How many equal weights they are worth.
+        effective_size: f64,
     },
     /// A correlated series is worth too few independent values to measure its own correlation.
     ShortSeries {
         /// How many it is worth.
         effective_size: f64,
     },
-    /// The result is too small for `f64`, and has lost digits or become 0.
-    Underflow,
+    /// A function of estimates bends too much within their errors for the delta method.
+    Nonlinear,
+    /// Two merged runs, or a control variate and its exact value, are too far apart for chance.
+    Disagreement,
+    /// The error is the change from a coarser grid, not a standard error.
+    NotRandom,
+    /// The run ended before the error fell to the tolerance.
+    ToleranceMissed,
+    /// The result is beyond the range of `f64`. [`Estimate::ln`](crate::Estimate::ln) has it whole.
+    OutOfRange,
+}
+
+impl Warning {
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        std::mem::discriminant(self) == std::mem::discriminant(other)
+    }
 }
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const REMEDY: &str = "use more evaluations, or a method that draws such values more often";
         match self {
             Self::NoVariation => f.write_str(
                 "every value was the same; a narrow peak or a rare event may have been missed",
             ),
             Self::FewEvaluations { evaluations } => {
-                write!(f, "{evaluations} evaluations are too few to trust the error; use more")
+                write!(f, "{evaluations} trials are too few to trust the error; use more")
             }
-            Self::DominantValue { share } => write!(
+            Self::FewHits { hits } => write!(
                 f,
-                "one value carries {:.0}% of the variance, which may be infinite; \
-                 use more evaluations, or a proposal that draws such values more often",
-                100.0 * share
+                "the rarer outcome has a count of only {hits}; use the interval, not the error"
+            ),
+            Self::HeavyTail { index } => write!(
+                f,
+                "the variance may be infinite, as the tail has a Pareto index of {index:.2}; {REMEDY}"
+            ),
+            Self::Skewed { skewness } => write!(
+                f,
+                "a few large values make up the error, with a skewness of {skewness:.2}; {REMEDY}"
+            ),
+            Self::CollapsedWeights { effective_size } => write!(
+                f,
+                "the weights are worth only {effective_size:.1} draws; use a proposal nearer the target"
             ),
             Self::ShortSeries { effective_size } => write!(
                 f,
                 "the series is worth only {effective_size:.0} independent values; run it for longer"
             ),
-            Self::Underflow => {
-                f.write_str("the result is too small for f64; scale the function up")
+            Self::Nonlinear => f.write_str(
+                "the function bends within one error of its arguments; use more evaluations",
+            ),
+            Self::Disagreement => f.write_str(
+                "two values of one number are too far apart; check the runs, or the controls' exact values",
+            ),
+            Self::NotRandom => f.write_str(
+                "the error is only the change from a coarser grid; use a random method for a true one",
+            ),
+            Self::ToleranceMissed => f.write_str(
+                "the tolerance was not reached; allow more evaluations, or set abs_tol for a value near 0",
+            ),
+            Self::OutOfRange => {
+                f.write_str("the result is beyond the range of f64; take its logarithm with `ln`")
             }
         }
     }

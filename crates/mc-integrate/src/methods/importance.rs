@@ -1,33 +1,51 @@
 //! Importance sampling.
 
-use mc_dist::{Bulk, Density, Multivariate, Uniform};
+use mc_dist::{Density, Multivariate};
 
 use crate::error::same_size;
-use crate::{Budget, Error, Estimates, Method, Problem, Seed};
+use crate::exponent::weigh;
+use crate::weighted::ln_weight;
+use crate::run::{Batch, TrialSize};
+use crate::{Budget, Error, Estimates, Method, Problem, Seed, Stream, Tally};
 
-/// How many points of the box are checked to be within the proposal's reach.
+/// How many points of the domain are checked to be within the proposal's reach.
 const PROBES: usize = 256;
 
 /// Importance sampling: points come from a proposal, and values are divided by its density.
 ///
 /// The closer the proposal is to the shape of the integrand, the smaller the error; its tails must be
-/// no lighter. Points outside the box count as 0, and the integrand is not called there. Before the
-/// run, a few hundred points of the box are tried, and it is an error if the proposal cannot reach
-/// one where the integrand is not 0.
+/// no lighter, which [`Defensive`](crate::Defensive) ensures. Points outside the box count as 0, and the
+/// integrand is not called there. Before the run, a few hundred points of the domain are tried, and it
+/// is an error if the proposal cannot reach one where the integrand is not 0.
+///
+/// The weights stay logarithms until they are summed, so the result may lie below the range of `f64`.
+/// For a target that is known only up to a constant, use [`Weighted`](crate::Weighted).
 ///
 /// ```
-/// use mc_integrate::dist::{Normal, prelude::*};
-/// use mc_integrate::{Importance, Integral};
+/// use mc_integrate::dist::Normal;
+/// use mc_integrate::{Importance, Integral, Seed};
 ///
-/// let tail = Integral::new(|z: &[f64]| Normal::STANDARD.pdf(z[0]), [10.0..=f64::INFINITY])
+/// let tail = Integral::under(|z: &[f64]| z[0] > 10.0, Normal::STANDARD)
 ///     .method(Importance::new(Normal::new(10.0, 1.0)?))
 ///     .run(Seed::new(1))?;
 /// assert!(tail.interval(0.999).contains(&7.619_853e-24));
+/// assert!(tail.gain() > Some(1e22));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Importance<P> {
     proposal: P,
+}
+
+/// The room that a batch needs.
+#[derive(Default)]
+struct Scratch {
+    points: Vec<f64>,
+    /// The points within the domain, with the logarithms of their weights.
+    inside: Vec<f64>,
+    ln_weights: Vec<f64>,
+    found: Vec<f64>,
+    weights: Vec<f64>,
 }
 
 impl<P: Multivariate + Density<[f64]> + Sync> Importance<P> {
@@ -37,34 +55,37 @@ impl<P: Multivariate + Density<[f64]> + Sync> Importance<P> {
         Self { proposal }
     }
 
-    fn check_reach(&self, problem: &Problem<'_>, seed: Seed) -> Result<(), Error> {
+    /// Returns the number of evaluations.
+    fn check_reach(&self, problem: &Problem<'_>, seed: Seed, most: u64) -> Result<u64, Error> {
         let mut points = vec![0.0; PROBES * problem.dimension()];
-        Uniform::STANDARD.fill(&mut seed.rng(), &mut points);
-        problem.place(&mut points);
-        let mut values = vec![0.0; problem.outputs()];
+        problem.draw(&mut seed.rng(), &mut points);
+        let (mut values, mut evaluations) = (vec![0.0; problem.outputs()], 0);
         for point in points.chunks(problem.dimension()) {
             let ln_density = self.proposal.ln_density(point);
-            if ln_density == f64::NEG_INFINITY {
+            if ln_density == f64::NEG_INFINITY && evaluations < most {
                 problem.evaluate(point, &mut values)?;
+                evaluations += 1;
                 if values.iter().any(|&value| value != 0.0) {
                     return Err(Error::Uncovered { point: point.to_vec(), ln_density });
                 }
             }
         }
-        Ok(())
+        Ok(evaluations)
     }
 
-    /// `value / density`, where the density alone may be out of range.
-    fn weigh(&self, value: f64, point: &[f64]) -> Result<f64, Error> {
-        if value == 0.0 {
-            return Ok(0.0);
+    fn draw(&self, problem: &Problem<'_>, rng: &mut Stream, room: &mut Scratch) -> Result<(), Error> {
+        self.proposal.fill_points(rng, &mut room.points);
+        room.inside.clear();
+        room.ln_weights.clear();
+        for point in room.points.chunks(problem.dimension()) {
+            let ln_target = problem.ln_density(point);
+            if ln_target != f64::NEG_INFINITY {
+                room.ln_weights.push(ln_weight(ln_target, &self.proposal, point)?);
+                room.inside.extend(point);
+            }
         }
-        let ln_density = self.proposal.ln_density(point);
-        if ln_density.is_nan() || ln_density == f64::NEG_INFINITY {
-            return Err(Error::Uncovered { point: point.to_vec(), ln_density });
-        }
-        let root = libm::exp(-0.5 * ln_density);
-        Some(value * root * root).filter(|weighted| weighted.is_finite()).ok_or(Error::Overflow)
+        room.found.resize(room.ln_weights.len() * problem.outputs(), 0.0);
+        problem.evaluate(&room.inside, &mut room.found)
     }
 }
 
@@ -72,34 +93,51 @@ impl<P: Multivariate + Density<[f64]> + Sync> Method for Importance<P> {
     fn integrate(
         &self,
         problem: &Problem<'_>,
-        budget: &Budget,
+        budget: &mut Budget<'_>,
         seed: Seed,
     ) -> Result<Estimates, Error> {
         let (dimension, outputs) = (problem.dimension(), problem.outputs());
         same_size("the proposal's dimension", dimension, self.proposal.dimension())?;
-        self.check_reach(problem, seed)?;
-        let tally = budget.spend(seed, dimension, outputs, || {
-            let (mut points, mut inside, mut found) = (Vec::new(), Vec::new(), Vec::new());
-            move |rng, trials, values| {
-                let count = trials.count();
-                points.resize(count * dimension, 0.0);
-                self.proposal.fill_points(rng, &mut points);
-                inside.clear();
-                inside.extend(
-                    points.chunks(dimension).filter(|point| problem.contains(point)).flatten(),
-                );
-                let kept = inside.len() / dimension;
-                found.resize(kept * outputs, 0.0);
-                problem.evaluate(&inside, &mut found)?;
+        let probes = self.check_reach(problem, seed, budget.left() / 4)?;
+        let _ = budget.charge(probes);
+        let ln_measure = Some(problem.ln_measure()).filter(|ln| ln.is_finite());
+        // Beside each `w f` go its size, and `√(w measure) f`, whose mean square is plain sampling's.
+        let start = || {
+            let mut room = Scratch::default();
+            move |rng: &mut Stream, batch: Batch<'_>| {
+                let count = batch.values.len() / (3 * outputs);
+                room.points.resize(count * dimension, 0.0);
+                self.draw(problem, rng, &mut room)?;
                 // The trials are exchangeable, so those that fell outside may go last.
-                values.fill(0.0);
-                for (i, &value) in found.iter().enumerate() {
-                    let point = &inside[i % kept * dimension..][..dimension];
-                    values[i / kept * count + i % kept] = self.weigh(value, point)?;
+                batch.values.fill(0.0);
+                let kept = room.ln_weights.len();
+                for first in [0, 2 * outputs] {
+                    for (i, found) in (first..).zip(room.found.chunks(kept.max(1))) {
+                        let row = &mut batch.values[i * count..][..kept];
+                        row.copy_from_slice(found);
+                        batch.exponents[i] = weigh(row, &room.ln_weights, &mut room.weights);
+                    }
+                    let ln_measure = ln_measure.unwrap_or(0.0);
+                    room.ln_weights.iter_mut().for_each(|ln| *ln = 0.5 * (*ln + ln_measure));
                 }
+                let (weighted, sizes) = batch.values.split_at_mut(outputs * count);
+                sizes.iter_mut().zip(weighted).for_each(|(size, value)| *size = value.abs());
+                batch.exponents.copy_within(..outputs, outputs);
                 Ok(())
             }
-        })?;
-        tally.estimates()
+        };
+        let size = TrialSize { dimension, evaluations: 1 };
+        budget.tally(seed, size, Tally::with_asides(outputs, 2 * outputs), start, |tally| {
+            let (sizes, plain) = tally.summaries()[outputs..].split_at(outputs);
+            let estimates = tally.estimates_by(|i, weighted| {
+                let estimate = weighted.weighted_estimate(&sizes[i]);
+                let spread = |unit| {
+                    let (root, mean) = (plain[i].root_mean_square(unit), estimate.value_in(unit).abs());
+                    ln_measure.map_or(f64::NAN, |_| (root - mean).sqrt() * (root + mean).sqrt())
+                };
+                estimate.clone().with_plain_spread(spread)
+            });
+            estimates.map(Some)
+        })
     }
 }

@@ -1,33 +1,47 @@
 //! Ways to estimate an integral.
 
+mod antithetic;
 mod importance;
+mod latin_hypercube;
+mod midpoint;
 mod plain;
+mod quasi;
+mod stratified;
+mod sweeps;
+mod vegas;
 
 use crate::{Budget, Error, Estimates, Problem, Seed};
+pub use antithetic::Antithetic;
 pub use importance::Importance;
+pub use latin_hypercube::LatinHypercube;
+pub use midpoint::Midpoint;
 pub use plain::Plain;
+pub use quasi::{Halton, Quasi, Sobol};
+pub use stratified::{Allocation, Stratified};
+pub use vegas::Vegas;
+
+/// The greatest coordinate of the open unit cube.
+pub(crate) const BELOW_ONE: f64 = 1.0 - f64::EPSILON / 2.0;
 
 /// A way to estimate an [`Integral`](crate::Integral).
 ///
 /// ```
 /// use mc_integrate::dist::{Uniform, prelude::*};
-/// use mc_integrate::{Budget, Error, Estimates, Integral, Method, Problem};
+/// use mc_integrate::{Budget, Error, Estimates, Integral, Method, Problem, Stream};
 ///
 /// /// Draws `u²` for `u`, which tames a singularity at the low end of a single range.
 /// struct Squared;
 ///
 /// impl Method for Squared {
-///     fn integrate(&self, problem: &Problem, budget: &Budget, seed: Seed) -> Result<Estimates, Error> {
-///         let tally = budget.spend(seed, 1, 1, || {
-///             |rng, trials, values| {
-///                 let roots: Vec<f64> = trials.map(|_| Uniform::STANDARD.sample(rng)).collect();
-///                 let mut points: Vec<f64> = roots.iter().map(|u| u * u).collect();
-///                 problem.evaluate_on_cube(&mut points, values)?;
-///                 values.iter_mut().zip(roots).for_each(|(value, u)| *value *= 2.0 * u);
-///                 Ok(())
-///             }
-///         })?;
-///         problem.integral_from(tally.estimates()?)
+///     fn integrate(&self, problem: &Problem, budget: &mut Budget, seed: Seed) -> Result<Estimates, Error> {
+///         let start = || |rng: &mut Stream, _, values: &mut [f64]| {
+///             let roots: Vec<f64> = Uniform::STANDARD.sample_iter(rng).take(values.len()).collect();
+///             let mut points: Vec<f64> = roots.iter().map(|u| u * u).collect();
+///             problem.evaluate_on_cube(&mut points, values)?;
+///             values.iter_mut().zip(roots).for_each(|(value, u)| *value *= 2.0 * u);
+///             Ok(())
+///         };
+///         budget.spend(seed, 1, 1, start, |tally| Ok(problem.integral_from(tally.estimates()?)))
 ///     }
 /// }
 ///
@@ -45,7 +59,7 @@ pub trait Method {
     fn integrate(
         &self,
         problem: &Problem<'_>,
-        budget: &Budget,
+        budget: &mut Budget<'_>,
         seed: Seed,
     ) -> Result<Estimates, Error>;
 }
@@ -55,7 +69,7 @@ impl<M: Method + ?Sized> Method for Box<M> {
     fn integrate(
         &self,
         problem: &Problem<'_>,
-        budget: &Budget,
+        budget: &mut Budget<'_>,
         seed: Seed,
     ) -> Result<Estimates, Error> {
         (**self).integrate(problem, budget, seed)

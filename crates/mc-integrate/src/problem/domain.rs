@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use mc_rng::Rule;
 
 use crate::Error;
+use crate::sums::vectorised;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Domain {
@@ -13,6 +14,7 @@ pub(crate) struct Domain {
     /// so that the map runs in long vector loops whatever the dimension.
     lows: Vec<f64>,
     half_widths: Vec<f64>,
+    is_unit_cube: bool,
 }
 
 impl Domain {
@@ -32,21 +34,26 @@ impl Domain {
             sides.push(if is_finite(range) { (low, high.midpoint(-low)) } else { (-1.0, 1.0) });
         }
         let (lows, half_widths) = sides.repeat(128_usize.div_ceil(sides.len())).into_iter().unzip();
-        Ok(Self { ranges: ranges.to_vec(), lows, half_widths })
+        let is_unit_cube = ranges.iter().all(|range| *range == (0.0..=1.0));
+        Ok(Self { ranges: ranges.to_vec(), lows, half_widths, is_unit_cube })
     }
 
     pub(crate) fn ranges(&self) -> &[RangeInclusive<f64>] {
         &self.ranges
     }
 
+    pub(crate) fn contains(&self, point: &[f64]) -> bool {
+        point.iter().zip(&self.ranges).all(|(x, range)| range.contains(x))
+    }
+
     /// The volume of the finite sides, as a factor and a power of two: it may not fit in `f64`.
-    pub(crate) fn volume(&self) -> (f64, i32) {
+    pub(crate) fn volume(&self) -> (f64, i64) {
         self.half_widths[..self.ranges.len()].iter().fold(
             (1.0, 0),
-            |(factor, exponent): (f64, i32), &half| {
+            |(factor, exponent): (f64, i64), &half| {
                 let (fraction, power) = libm::frexp(half);
                 let (factor, carry) = libm::frexp(factor * fraction);
-                (factor, exponent.saturating_add(power + carry + 1))
+                (factor, exponent + i64::from(power + carry + 1))
             },
         )
     }
@@ -54,10 +61,17 @@ impl Domain {
     /// Moves points from the open unit cube into the box. Returns the Jacobian at each over the
     /// [`volume`](Self::volume), unless all sides are finite and that is 1.
     pub(crate) fn place(&self, points: &mut [f64]) -> Option<Vec<f64>> {
-        for chunk in points.chunks_mut(self.lows.len()) {
-            for ((x, low), half_width) in chunk.iter_mut().zip(&self.lows).zip(&self.half_widths) {
-                *x = low + half_width * (2.0 * *x);
-            }
+        if !self.is_unit_cube {
+            vectorised(
+                #[inline(always)]
+                || {
+                    for chunk in points.chunks_mut(self.lows.len()) {
+                        for ((x, low), half) in chunk.iter_mut().zip(&self.lows).zip(&self.half_widths) {
+                            *x = low + half * (2.0 * *x);
+                        }
+                    }
+                },
+            );
         }
         if self.ranges.iter().all(is_finite) {
             return None;

@@ -2,12 +2,13 @@
 
 use std::slice::ChunksExact;
 
-use crate::{Answer, Outcome, UserError};
+use crate::{Answer, Error, Estimate, Estimates, Outcome, UserError};
 
 /// A function that is evaluated a batch of points at a time.
 ///
-/// Any closure from `&[f64]` to an [`Outcome`] is one. Implement it yourself to work on whole
-/// batches, or to choose the number of outputs at run time.
+/// Any closure from `&[f64]` to an [`Outcome`] is one, and [`Batched`] makes one of a closure on whole
+/// batches. Implement it yourself for batches with several outputs or with errors, or to choose the
+/// number of outputs at run time.
 pub trait Integrand: Sync {
     /// What a run returns.
     type Answer: Answer;
@@ -23,6 +24,15 @@ pub trait Integrand: Sync {
     ///
     /// Any error ends the run, which returns it.
     fn evaluate(&self, points: ChunksExact<'_, f64>, values: &mut [f64]) -> Result<(), UserError>;
+
+    /// From the estimates of the outputs to the ones that a run returns, and judges by its tolerance.
+    ///
+    /// # Errors
+    ///
+    /// Any error ends the run.
+    fn conclude(&self, estimates: Estimates) -> Result<Estimates, Error> {
+        Ok(estimates)
+    }
 }
 
 impl<F: Fn(&[f64]) -> V + Sync, V: Outcome> Integrand for F {
@@ -38,5 +48,43 @@ impl<F: Fn(&[f64]) -> V + Sync, V: Outcome> Integrand for F {
         points.try_for_each(|(i, point)| {
             self(point).store(|output, value| values[output * count + i] = value)
         })
+    }
+
+    fn conclude(&self, estimates: Estimates) -> Result<Estimates, Error> {
+        V::conclude(estimates)
+    }
+}
+
+/// An integrand from a closure that gets up to a few hundred points, and fills in a value for each. It
+/// can then use the [vector functions](mc_dist::vector).
+///
+/// ```
+/// use mc_integrate::{Batched, Integral, Seed, dist::vector};
+///
+/// let bell = Batched::new(|points, values| {
+///     points.zip(&mut *values).for_each(|(x, value)| *value = -0.5 * x[0] * x[0]);
+///     vector::exp(values);
+/// });
+/// let estimate = Integral::new(bell, [0.0..=1.0]).run(Seed::new(1))?;
+/// assert!(estimate.interval(0.999).contains(&0.855_624_391_892));
+/// # Ok::<(), mc_integrate::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Batched<F>(F);
+
+impl<F: Fn(ChunksExact<'_, f64>, &mut [f64]) + Sync> Batched<F> {
+    /// A value that the closure leaves unset is NaN, and so an error.
+    pub fn new(function: F) -> Self {
+        Self(function)
+    }
+}
+
+impl<F: Fn(ChunksExact<'_, f64>, &mut [f64]) + Sync> Integrand for Batched<F> {
+    type Answer = Estimate;
+
+    fn evaluate(&self, points: ChunksExact<'_, f64>, values: &mut [f64]) -> Result<(), UserError> {
+        values.fill(f64::NAN);
+        self.0(points, values);
+        Ok(())
     }
 }

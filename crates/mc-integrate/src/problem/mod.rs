@@ -2,42 +2,56 @@
 
 mod domain;
 mod integrand;
+mod measure;
 mod outcome;
+mod reductions;
 
 use std::fmt;
 use std::ops::RangeInclusive;
 use std::slice::ChunksExact;
 
+use mc_dist::{Bulk, Uniform};
+use mc_rng::Rule;
+
 use crate::error::same_size;
 use crate::sums::first_not_finite;
-use crate::{Error, Estimates, UserError};
+use crate::{Error, Estimates, Stream, UserError};
 use domain::Domain;
-pub use integrand::Integrand;
-pub(crate) use outcome::answer;
+pub use integrand::{Batched, Integrand};
+use measure::Law;
+pub(crate) use measure::Measure;
 pub use outcome::{Answer, Outcome};
+pub(crate) use outcome::{answer, answer_of_any_size, with_controls};
+pub use reductions::{Conditioned, Difference};
 
 type Evaluate<'a> = dyn Fn(ChunksExact<'_, f64>, &mut [f64]) -> Result<(), UserError> + Sync + 'a;
 
-/// An integrand with its box, as a [`Method`](crate::Method) sees them.
+/// An integrand with its box or law, as a [`Method`](crate::Method) sees them.
 ///
 /// Points are given one after another. Values come as [`Tally::add`](crate::Tally::add) takes them:
 /// the first output at each point, then the second, and so on.
 pub struct Problem<'a> {
     integrand: Box<Evaluate<'a>>,
     outputs: usize,
+    /// The whole space, if there is a law.
     domain: Domain,
+    law: Option<&'a dyn Law>,
 }
 
 impl<'a> Problem<'a> {
-    pub(crate) fn new(
-        integrand: &'a impl Integrand,
-        ranges: &[RangeInclusive<f64>],
-    ) -> Result<Self, Error> {
-        mc_rng::Rule::AtLeast(1.0).check("the number of outputs", integrand.outputs() as f64)?;
+    pub(crate) fn new(integrand: &'a impl Integrand, measure: &'a Measure) -> Result<Self, Error> {
+        Rule::AtLeast(1.0).check("the number of outputs", integrand.outputs() as f64)?;
+        let (domain, law) = match measure {
+            Measure::Volume(ranges) => (Domain::new(ranges)?, None),
+            Measure::Law(law) => {
+                (Domain::new(&vec![f64::NEG_INFINITY..=f64::INFINITY; law.width()])?, Some(&**law))
+            }
+        };
         Ok(Self {
             integrand: Box::new(|points, values| integrand.evaluate(points, values)),
             outputs: integrand.outputs(),
-            domain: Domain::new(ranges)?,
+            domain,
+            law,
         })
     }
 
@@ -51,9 +65,19 @@ impl<'a> Problem<'a> {
         self.outputs
     }
 
-    /// The sides of the box.
+    /// The sides of the box: all infinite under a law.
     pub fn ranges(&self) -> &[RangeInclusive<f64>] {
         self.domain.ranges()
+    }
+
+    /// The logarithm of what the integrand is weighted by at a point: the law's density, or 1 within the
+    /// box and 0 outside it.
+    pub fn ln_density(&self, point: &[f64]) -> f64 {
+        match self.law {
+            Some(law) => law.ln_density(point),
+            None if self.domain.contains(point) => 0.0,
+            None => f64::NEG_INFINITY,
+        }
     }
 
     /// The integrand at points of the box.
@@ -65,21 +89,28 @@ impl<'a> Problem<'a> {
         let (dimension, count) = (self.dimension(), points.len() / self.dimension());
         same_size("the number of coordinates", count * dimension, points.len())?;
         same_size("the number of values", count * self.outputs, values.len())?;
-        (self.integrand)(points.chunks_exact(dimension), values).map_err(Error::Function)?;
+        if count > 0 {
+            (self.integrand)(points.chunks_exact(dimension), values).map_err(Error::Function)?;
+        }
         first_not_finite(values).map_or(Ok(()), |place| {
             let point = points[place % count * dimension..][..dimension].to_vec();
             Err(Error::IntegrandNotFinite { point, value: values[place] })
         })
     }
 
-    /// The integrand as a function on the open unit cube, infinite sides included. The points are
-    /// moved into the box. Pass the means of these values to [`integral_from`](Self::integral_from).
+    /// The integrand as a function on the open unit cube, infinite sides and laws included. The points
+    /// are moved to where it was evaluated. Pass the means of these values to
+    /// [`integral_from`](Self::integral_from).
     ///
     /// # Errors
     ///
-    /// As for [`evaluate`](Self::evaluate), or if a stretched value overflows.
+    /// As for [`evaluate`](Self::evaluate), or if a stretched value overflows, or the law has no map from
+    /// the cube.
     pub fn evaluate_on_cube(&self, points: &mut [f64], values: &mut [f64]) -> Result<(), Error> {
-        let jacobians = self.domain.place(points);
+        let jacobians = match self.law {
+            Some(law) => law.place(points).map(|()| None)?,
+            None => self.domain.place(points),
+        };
         self.evaluate(points, values)?;
         let Some(jacobians) = jacobians else { return Ok(()) };
         for (value, jacobian) in values.iter_mut().zip(jacobians.iter().cycle()) {
@@ -88,24 +119,47 @@ impl<'a> Problem<'a> {
         first_not_finite(values).map_or(Ok(()), |_| Err(Error::Overflow))
     }
 
-    /// The integral over the box, from the mean over the unit cube. The volume is applied only here,
-    /// because in hundreds of dimensions it may not fit in `f64` although the integral does.
+    /// As [`evaluate_on_cube`](Self::evaluate_on_cube) at independent uniform points, which it draws. A
+    /// law is sampled in its own way, so it needs no map from the cube.
     ///
     /// # Errors
     ///
-    /// If the integral overflows.
-    pub fn integral_from(&self, means: Estimates) -> Result<Estimates, Error> {
-        let (factor, exponent) = self.domain.volume();
-        means.scaled(factor, exponent)
+    /// As for [`evaluate`](Self::evaluate), or if a stretched value overflows.
+    pub fn evaluate_at_random(
+        &self,
+        rng: &mut Stream,
+        points: &mut [f64],
+        values: &mut [f64],
+    ) -> Result<(), Error> {
+        if let Some(law) = self.law {
+            law.draw(rng, points);
+            return self.evaluate(points, values);
+        }
+        Uniform::STANDARD.fill(rng, points);
+        self.evaluate_on_cube(points, values)
     }
 
-    pub(crate) fn contains(&self, point: &[f64]) -> bool {
-        point.iter().zip(self.ranges()).all(|(x, range)| range.contains(x))
+    /// The integral, from the mean over the unit cube. The volume is applied only here, because in
+    /// hundreds of dimensions it may not fit in `f64` although the integral does.
+    pub fn integral_from(&self, means: Estimates) -> Estimates {
+        let (factor, exponent) = if self.law.is_some() { (1.0, 0) } else { self.domain.volume() };
+        means.with_each(|_, mean| mean.scaled(factor, exponent))
     }
 
-    /// Moves points from the open unit cube into the box.
-    pub(crate) fn place(&self, points: &mut [f64]) {
-        self.domain.place(points);
+    /// The points of plain sampling, without their values.
+    pub(crate) fn draw(&self, rng: &mut Stream, points: &mut [f64]) {
+        if let Some(law) = self.law {
+            law.draw(rng, points);
+        } else {
+            Uniform::STANDARD.fill(rng, points);
+            self.domain.place(points);
+        }
+    }
+
+    /// The logarithm of the measure of the whole domain.
+    pub(crate) fn ln_measure(&self) -> f64 {
+        let widths = self.ranges().iter().map(|range| libm::log(range.end() - range.start()));
+        if self.law.is_some() { 0.0 } else { widths.sum() }
     }
 }
 

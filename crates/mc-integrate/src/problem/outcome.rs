@@ -1,6 +1,6 @@
 //! What a user's function may return.
 
-use crate::{Estimate, Estimates, UserError};
+use crate::{Error, Estimate, Estimates, UserError};
 
 /// What an integrand or a simulation returns.
 ///
@@ -9,6 +9,7 @@ use crate::{Estimate, Estimates, UserError};
 /// | `f64` | An [`Estimate`] of its integral or mean |
 /// | `bool` | An [`Estimate`] of the volume where it is true, or of its probability |
 /// | `[f64; N]` | [`Estimates`], with their covariance |
+/// | [`Conditioned`](crate::Conditioned), [`Difference`](crate::Difference) | An [`Estimate`], with the gain of conditioning or of common random numbers |
 /// | `Result` of any of these | The same; an error ends the run as [`Error::Function`](crate::Error::Function) |
 pub trait Outcome {
     /// What a run returns.
@@ -23,6 +24,15 @@ pub trait Outcome {
     ///
     /// The one that it holds, if any.
     fn store(self, store: impl FnMut(usize, f64)) -> Result<(), UserError>;
+
+    /// From the estimates of those numbers to the ones that a run returns, and judges by its tolerance.
+    ///
+    /// # Errors
+    ///
+    /// Any error ends the run.
+    fn conclude(estimates: Estimates) -> Result<Estimates, Error> {
+        Ok(estimates)
+    }
 }
 
 impl Outcome for f64 {
@@ -65,6 +75,10 @@ impl<T: Outcome, E: Into<UserError>> Outcome for Result<T, E> {
     fn store(self, store: impl FnMut(usize, f64)) -> Result<(), UserError> {
         self.map_err(Into::into)?.store(store)
     }
+
+    fn conclude(estimates: Estimates) -> Result<Estimates, Error> {
+        T::conclude(estimates)
+    }
 }
 
 /// What a run returns: an [`Estimate`] or [`Estimates`].
@@ -85,11 +99,16 @@ impl Answer for Estimates {
     }
 }
 
-pub(crate) fn answer<A: Answer>(estimates: Estimates) -> Result<A, crate::Error> {
+pub(crate) fn with_controls(estimates: Estimates, exact: &[f64]) -> Result<Estimates, Error> {
+    if exact.is_empty() { Ok(estimates) } else { estimates.controlled(exact) }
+}
+
+pub(crate) fn answer<A: Answer>(estimates: Estimates) -> Result<A, Error> {
+    let is_finite = |part: &Estimate| part.value().is_finite() && part.std_error().is_finite();
+    if estimates.iter().all(is_finite) { answer_of_any_size(estimates) } else { Err(Error::Overflow) }
+}
+
+pub(crate) fn answer_of_any_size<A: Answer>(estimates: Estimates) -> Result<A, Error> {
     let got = estimates.len();
-    A::from_estimates(estimates).ok_or(crate::Error::Size {
-        name: "the number of outputs",
-        expected: 1,
-        got,
-    })
+    A::from_estimates(estimates).ok_or(Error::Size { name: "the number of outputs", expected: 1, got })
 }

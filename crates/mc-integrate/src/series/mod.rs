@@ -1,6 +1,7 @@
 //! The error of the mean of a correlated series.
 
 mod autocovariance;
+mod batch_means;
 mod effective_size;
 mod fft;
 
@@ -8,6 +9,7 @@ use ndarray::ArrayView2;
 
 use crate::sums::{extremes, first_not_finite, sum};
 use crate::{Error, Estimate, Warning};
+pub use batch_means::BatchMeans;
 pub use effective_size::EffectiveSize;
 
 /// Each half of a chain needs two values to have a variance.
@@ -63,7 +65,8 @@ impl Estimate {
                 let effective_size = EffectiveSize::of_centred(&centred).get();
                 let variance = sum(&centred.values, |x| x * x) / (count - 1.0);
                 let estimate = Self::new(centred.mean, (variance / effective_size).sqrt())?
-                    .scaled(1.0, centred.exponent)?;
+                    .scaled(1.0, centred.exponent.into())
+.with_effective_size(effective_size);
                 if effective_size < ENOUGH {
                     estimate.with_warning(Warning::ShortSeries { effective_size })
                 } else {

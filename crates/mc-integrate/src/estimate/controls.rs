@@ -1,0 +1,74 @@
+//! Control variates.
+
+use mc_rng::Rule;
+use ndarray::Array2;
+
+use super::merge::MAX_TAIL;
+use super::root::root;
+use super::{Estimate, Estimates, Shape, Warning};
+use crate::Error;
+use crate::exponent::shifted;
+use crate::sums::dot;
+
+impl Estimates {
+    /// Takes the last estimates as control variates with these exact values, and returns the others,
+    /// corrected by least squares. Their errors allow for the fitting of the coefficients. They warn if
+    /// a control disagrees with its exact value. A control that is a combination of others is passed over.
+    ///
+    /// Set [`Integral::controls`](crate::Integral::controls) instead if a tolerance is to count the
+    /// correction.
+    ///
+    /// # Errors
+    ///
+    /// If no estimate would be left, an exact value is not finite, or there are too few trials or
+    /// replicates to fit so many coefficients.
+    pub fn controlled(&self, exact: &[f64]) -> Result<Self, Error> {
+        Rule::Below(self.len() as f64).check("the number of controls", exact.len() as f64)?;
+        Rule::Finite.check_each("controls", exact)?;
+        let (targets, controls) = self.split_at(self.len() - exact.len());
+        let varying = (targets.len()..self.len()).filter(|&i| self[i].std_error > 0.0);
+        let order: Vec<usize> = varying.chain(0..targets.len()).collect();
+        let used = order.len() - targets.len();
+        let factor = root(self.correlation(), &order);
+
+        // The controls' errors, as independent ones of size 1.
+        let mut errors = vec![0.0; used];
+        for i in (0..used).filter(|&i| factor[[i, i]] > 0.0) {
+            let (control, unit) = (&self[order[i]], self[order[i]].magnitude());
+            let known = shifted(exact[order[i] - targets.len()], -unit);
+            let own = ((control.value_in(unit) - known) / control.std_error_in(unit)).clamp(-1e100, 1e100);
+            errors[i] = (0..i).fold(own, |left, k| left - factor[[i, k]] * errors[k]) / factor[[i, i]];
+        }
+        let rank = (0..used).filter(|&i| factor[[i, i]] > 0.0).count() as f64;
+        let loadings: Vec<Vec<f64>> =
+            (used..order.len()).map(|i| (0..used).map(|k| factor[[i, k]]).collect()).collect();
+        let left: Vec<f64> =
+            loadings.iter().map(|row| (1.0 - dot(row, row)).max(4.0 * f64::EPSILON)).collect();
+        let is_wrong = controls.iter().zip(exact).any(|(control, exact)| {
+            control.std_error > 0.0 && !control.interval(1.0 - 2.0 * MAX_TAIL).contains(exact)
+        });
+
+        let corrected = targets.iter().zip(&loadings).zip(&left).map(|((target, row), left)| {
+            let (mut inflation, mut shape) = (1.0, Shape::Normal);
+            if let Some(freedom) = target.shape.freedom() {
+                if freedom - rank < 1.0 {
+                    return Err(Error::TooManyControls { controls: exact.len(), values: freedom as u64 + 1 });
+                }
+                inflation = (freedom + dot(&errors, &errors)) / (freedom - rank);
+                shape = Shape::new(Some(freedom - rank), target.shape.skewness());
+            }
+            let unit = target.magnitude();
+            let (value, error) = (target.value_in(unit), target.std_error_in(unit));
+            let (value, error) = (value - error * dot(row, &errors), error * (left * inflation).sqrt());
+            Ok(Estimate::in_units(value, error, unit, shape)
+                .derived_from(order[..used].iter().map(|&i| &self[i]).chain([target]))
+                .with_plain_spread(|unit| target.plain_spread(unit))
+                .doubted(is_wrong.then_some(Warning::Disagreement)))
+        });
+        let correlation = Array2::from_shape_fn([targets.len(); 2], |(i, j)| {
+            let shared = self.correlation()[[i, j]] - dot(&loadings[i], &loadings[j]);
+            if i == j { 1.0 } else { (shared / (left[i] * left[j]).sqrt()).clamp(-1.0, 1.0) }
+        });
+        Ok(Self::from_parts(corrected.collect::<Result<_, _>>()?, correlation))
+    }
+}

@@ -1,0 +1,160 @@
+//! Smooth functions of estimates, by the delta method.
+
+use mc_rng::Rule;
+use ndarray::Array2;
+
+use super::root::root;
+use super::{Estimate, Estimates, Shape, Warning};
+use crate::Error;
+
+/// How much a function's slope may change over one standard error, as a share of the slope.
+pub(super) const MAX_BEND: f64 = 0.25;
+
+impl Estimate {
+    /// The estimate of a smooth function of the value: see [`Estimates::map`].
+    ///
+    /// # Errors
+    ///
+    /// If the function is not finite at the value, or right beside it.
+    pub fn map(&self, function: impl Fn(f64) -> f64) -> Result<Self, Error> {
+        Estimates::independent([self.clone()]).map(|values| function(values[0]))
+    }
+}
+
+impl Estimates {
+    /// The estimate of a smooth function of the values, with the error that its slope and their
+    /// covariance give. It warns if the function bends within a standard error.
+    ///
+    /// ```
+    /// use mc_integrate::{Integral, Seed};
+    ///
+    /// let moments = Integral::new(|x: &[f64]| [x[0], x[0] * x[0]], [0.0..=1.0]).run(Seed::new(1))?;
+    /// let variance = moments.map(|m| m[1] - m[0] * m[0])?;
+    /// assert!(variance.interval(0.999).contains(&(1.0 / 12.0)));
+    /// # Ok::<(), mc_integrate::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the function is not finite at the values, or right beside them.
+    pub fn map(&self, function: impl Fn(&[f64]) -> f64) -> Result<Estimate, Error> {
+        let values: Vec<f64> = self.iter().map(Estimate::value).collect();
+        let value = Rule::Finite.check("the function of the estimates", function(&values))?;
+        let factor = root(self.correlation(), &(0..self.len()).collect::<Vec<_>>());
+        // A step is short for the slope's sake, but long enough to stand out from the rounding.
+        let precision = self.iter().filter(|part| part.std_error > 0.0).map(Estimate::relative_error);
+        let step = (1e-7 / precision.fold(1.0, f64::min)).clamp(1e-3, 1.0);
+        let (mut std_error, mut bend) = (0.0, 0.0);
+        for direction in factor.columns() {
+            let rise = |errors: f64| {
+                let moved = self.iter().zip(direction).map(|(part, along)| {
+                    part.value() + errors * along * part.std_error()
+                });
+                function(&moved.collect::<Vec<_>>()) - value
+            };
+            let slope = (rise(step) - rise(-step)) / (2.0 * step);
+            std_error = libm::hypot(std_error, Rule::Finite.check("the function's slope", slope)?);
+            bend += (rise(1.0) - slope).abs() + (rise(-1.0) + slope).abs();
+        }
+        let is_straight = bend <= MAX_BEND * std_error + 16.0 * f64::EPSILON * value.abs();
+        // Only the estimates that move the function pass on their doubts.
+        let matters = |&i: &usize| {
+            let mut moved = values.clone();
+            moved[i] += self[i].std_error().max(1e-3 * values[i].abs()).max(f64::MIN_POSITIVE);
+            values[i] == 0.0 || function(&moved) != value
+        };
+        let sources: Vec<_> = (0..self.len()).filter(matters).map(|i| &self[i]).collect();
+        let lost = sources.iter().flat_map(|part| part.warnings());
+        let is_lost = lost.into_iter().any(|warning| *warning == Warning::OutOfRange);
+        let result = Estimate::in_units(value, std_error, 0, shape_of(&sources));
+        Ok(result
+            .derived_from(sources)
+            .doubted(is_lost.then_some(Warning::OutOfRange))
+            .doubted((!is_straight).then_some(Warning::Nonlinear)))
+    }
+
+    /// The estimate of one value over another, also beyond the range of `f64`. It warns if the
+    /// denominator is within four errors of 0.
+    ///
+    /// # Errors
+    ///
+    /// If an index is out of range, or the denominator is 0.
+    pub fn ratio(&self, numerator: usize, denominator: usize) -> Result<Estimate, Error> {
+        let ([top, bottom], correlation) = self.pair(numerator, denominator)?;
+        let [high, low] = [top, bottom].map(Estimate::magnitude);
+        let divisor = bottom.value_in(low);
+        if divisor.abs() < 1e-100 {
+            return Err(Error::ZeroDenominator { index: denominator });
+        }
+        let ratio = top.value_in(high) / divisor;
+        let error = gap(top.std_error_in(high), ratio * bottom.std_error_in(low), correlation);
+        let shape = shape_of(&[top, bottom]);
+        Ok(Estimate::in_units(ratio, error / divisor.abs(), high - low, shape)
+            .derived_from([top, bottom])
+            .doubted((bottom.relative_error() > MAX_BEND).then_some(Warning::Nonlinear)))
+    }
+
+    /// Each estimate but the last, over the last: a mean weight, which may well be constant.
+    pub(crate) fn over_last(self) -> Result<Self, Error> {
+        let last = self.len() - 1;
+        let all = self.with_each(|i, mut part| {
+            part.warnings.retain(|warning| i < last || *warning != Warning::NoVariation);
+            part
+        });
+        let parts = (0..last).map(|i| all.ratio(i, last)).collect::<Result<_, _>>()?;
+        // The error of a ratio is `a X - b Y`, for the standardised errors of its two parts.
+        let terms = |i: usize| {
+            let unit = all[i].magnitude();
+            (all[i].std_error_in(unit), all[i].value_in(unit) * all[last].relative_error())
+        };
+        let r = all.correlation();
+        let correlation = Array2::from_shape_fn([last; 2], |(i, j)| {
+            let ((a, b), (c, d)) = (terms(i), terms(j));
+            let shared = a * c * r[[i, j]] - a * d * r[[i, last]] - b * c * r[[j, last]] + b * d;
+            let scale = gap(a, b, r[[i, last]]) * gap(c, d, r[[j, last]]);
+            if i == j || scale == 0.0 { f64::from(i == j) } else { (shared / scale).clamp(-1.0, 1.0) }
+        });
+        Ok(Self::from_parts(parts, correlation))
+    }
+
+    /// The estimate of one value less another. Its [gain](Estimate::gain) is over two runs of plain
+    /// sampling that do not share their random numbers.
+    ///
+    /// # Errors
+    ///
+    /// If an index is out of range.
+    pub fn difference(&self, first: usize, second: usize) -> Result<Estimate, Error> {
+        let ([a, b], correlation) = self.pair(first, second)?;
+        let sized = [a, b].into_iter().filter(|part| part.value != 0.0 || part.std_error != 0.0);
+        let unit = sized.map(Estimate::magnitude).max().unwrap_or(0);
+        let error = gap(a.std_error_in(unit), b.std_error_in(unit), correlation);
+        Ok(Estimate::in_units(a.value_in(unit) - b.value_in(unit), error, unit, shape_of(&[a, b]))
+            .derived_from([a, b])
+            .with_plain_spread(|unit| libm::hypot(a.plain_spread(unit), b.plain_spread(unit))))
+    }
+
+    /// Estimates from separate runs, to take functions of.
+    pub fn independent(parts: impl IntoIterator<Item = Estimate>) -> Self {
+        let parts: Vec<_> = parts.into_iter().collect();
+        let correlation = Array2::eye(parts.len());
+        Self::from_parts(parts, correlation)
+    }
+
+    fn pair(&self, i: usize, j: usize) -> Result<([&Estimate; 2], f64), Error> {
+        Rule::Below(self.len() as f64).check("the index of an estimate", i.max(j) as f64)?;
+        Ok(([&self[i], &self[j]], self.correlation()[[i, j]]))
+    }
+}
+
+/// The standard error of `a X - b Y`, where `X` and `Y` have errors of 1. What the rounding of their
+/// correlation may hide is counted in.
+fn gap(a: f64, b: f64, correlation: f64) -> f64 {
+    let unshared = ((1.0 - correlation) * (1.0 + correlation)).max(f64::EPSILON).sqrt();
+    libm::hypot(a - correlation * b, unshared * b)
+}
+
+/// The fewest degrees of freedom among them, and the greatest skewness.
+fn shape_of(sources: &[&Estimate]) -> Shape {
+    let freedom = sources.iter().filter_map(|part| part.shape.freedom()).reduce(f64::min);
+    Shape::new(freedom, sources.iter().map(|part| part.shape.skewness().abs()).fold(0.0, f64::max))
+}

@@ -1,0 +1,112 @@
+//! Confidence intervals.
+
+use std::ops::RangeInclusive;
+
+use mc_dist::{Beta, Normal, StudentT, Univariate};
+
+use super::Estimate;
+use crate::exponent::shifted;
+
+/// The law of an estimate's error.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case", deny_unknown_fields))]
+pub(crate) enum Shape {
+    Normal,
+    /// The skewness is that of the estimate, not of one value.
+    Student { freedom: f64, skewness: f64 },
+    /// A hit adds `step` to a trial's value.
+    Count { hits: u64, trials: u64, step: f64 },
+}
+
+impl Shape {
+    pub fn freedom(self) -> Option<f64> {
+        match self {
+            Self::Normal => None,
+            Self::Student { freedom, .. } => Some(freedom),
+            Self::Count { trials, .. } => Some(trials as f64 - 1.0),
+        }
+    }
+
+    pub fn skewness(self) -> f64 {
+        match self {
+            Self::Student { skewness, .. } => skewness,
+            Self::Count { hits, trials, .. } if 0 < hits && hits < trials => {
+                let share = hits as f64 / trials as f64;
+                (1.0 - 2.0 * share) / (hits as f64 * (1.0 - share)).sqrt()
+            }
+            _ => 0.0,
+        }
+    }
+
+    pub fn new(freedom: Option<f64>, skewness: f64) -> Self {
+        freedom.map_or(Self::Normal, |freedom| Self::Student { freedom, skewness })
+    }
+
+    pub fn continuous(self) -> Self {
+        Self::new(self.freedom(), self.skewness())
+    }
+}
+
+impl Estimate {
+    /// The interval that holds the true value in this share of runs, such as 0.95, unless there are
+    /// [`warnings`](Self::warnings). Like a quantile, it is NaN for a share outside `[0, 1]`.
+    ///
+    /// It uses Student's t, widened a little if the values are skewed. If the trials gave only two
+    /// values, as in hit-or-miss, it is Clopper and Pearson's, which is sound for any count, 0 included.
+    ///
+    /// ```
+    /// use mc_integrate::{Seed, Simulation, Stream};
+    ///
+    /// let never = Simulation::new(|_: &mut Stream| false).evaluations(1_000).run(Seed::new(1))?;
+    /// assert!(never.interval(0.95).contains(&0.003));
+    /// # Ok::<(), mc_integrate::Error>(())
+    /// ```
+    pub fn interval(&self, confidence: f64) -> RangeInclusive<f64> {
+        if !(0.0..=1.0).contains(&confidence) {
+            return f64::NAN..=f64::NAN;
+        }
+        let tail = 0.5 * (1.0 - confidence);
+        let (below, above) = match self.shape {
+            Shape::Count { hits, trials, step } => {
+                let reach = |hits| step * clopper_pearson(hits, trials, tail);
+                (reach(hits), reach(trials - hits))
+            }
+            _ if tail == 0.0 => (f64::INFINITY, f64::INFINITY),
+            shape => [self.std_error * multiplier(shape, tail); 2].into(),
+        };
+        shifted(self.value - below, self.exponent)..=shifted(self.value + above, self.exponent)
+    }
+
+    /// `√(2 ln ln n)` standard errors, for `n` independent values. By the law of the iterated logarithm,
+    /// the error of a running mean comes back near this bound for ever, but passes any greater multiple
+    /// of it only finitely often. It is a limit law, not an interval. The factor is at least 1.
+    pub fn iterated_logarithm_bound(&self) -> f64 {
+        let values = self.shape.freedom().map(|freedom| freedom + 1.0).or(self.effective_size);
+        let values = values.unwrap_or(self.evaluations as f64).max(3.0);
+        (2.0 * libm::log(libm::log(values))).sqrt().max(1.0) * self.std_error()
+    }
+}
+
+/// How many standard errors leave this much in each tail.
+fn multiplier(shape: Shape, tail: f64) -> f64 {
+    let normal = Normal::STANDARD.upper_quantile(tail);
+    let student = shape.freedom().and_then(|freedom| StudentT::new(freedom).ok());
+    // The term in the squared skewness of the Edgeworth series for a studentised mean.
+    let square = (normal * normal).clamp(1.0, 9.0);
+    let widening = shape.skewness() * shape.skewness() * (square + 3.0) * (square - 1.0) / 18.0;
+    student.map_or(normal, |law| law.upper_quantile(tail)) * (1.0 + widening)
+}
+
+/// How far the chance of a hit may lie below the share of hits.
+fn clopper_pearson(hits: u64, trials: u64, tail: f64) -> f64 {
+    let (hits, misses) = (hits as f64, (trials - hits) as f64);
+    let share = hits / trials as f64;
+    // A share near 1 is worked out from its complement, which keeps its digits.
+    let reach = if hits <= misses {
+        Beta::new(hits, misses + 1.0).map(|law| share - law.quantile(tail))
+    } else {
+        Beta::new(misses + 1.0, hits).map(|law| law.upper_quantile(tail) - misses / trials as f64)
+    };
+    reach.unwrap_or(0.0)
+}

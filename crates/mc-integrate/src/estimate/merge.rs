@@ -1,0 +1,85 @@
+//! Pooling independent runs.
+
+use super::{Estimate, Shape, Warning};
+use crate::exponent::shifted;
+
+/// Honest estimates of one number are this many errors apart once in 1.7 million times.
+pub(super) const MAX_TAIL: f64 = 3e-7;
+
+impl Estimate {
+    /// Pools two estimates of the same number from independent runs, and warns if they disagree.
+    ///
+    /// They are weighted by their evaluations, or equally if one has none. Weights from the measured
+    /// errors would favour the run that missed a peak.
+    ///
+    /// ```
+    /// use mc_integrate::{Integral, Seed};
+    ///
+    /// let area = Integral::new(|x: &[f64]| x[0], [0.0..=2.0]);
+    /// let both = area.run(Seed::new(1))?.merge(&area.run(Seed::new(2))?);
+    /// assert_eq!(both.evaluations(), 200_000);
+    /// assert!(both.interval(0.999).contains(&2.0));
+    /// # Ok::<(), mc_integrate::Error>(())
+    /// ```
+    #[must_use]
+    pub fn merge(&self, other: &Self) -> Self {
+        let parts = [self, other];
+        let sized = parts.iter().filter(|part| part.value != 0.0 || part.std_error != 0.0);
+        let exponent = sized.map(|part| part.magnitude()).max().unwrap_or(0);
+        let shares = shares(self.evaluations, other.evaluations);
+        let values = parts.map(|part| part.value_in(exponent));
+        let errors = parts.map(|part| part.std_error_in(exponent));
+        let terms = [0, 1].map(|i| shares[i] * errors[i]);
+        let std_error = libm::hypot(terms[0], terms[1]);
+        let value = values[0] + shares[1] * (values[1] - values[0]);
+
+        let shape = pooled_count(parts, exponent, value).unwrap_or_else(|| {
+            let weights = terms.map(|term| if std_error > 0.0 { term / std_error } else { 0.7 });
+            welch(parts.map(|part| part.shape).into_iter().zip(weights))
+        });
+        let mut merged = Self::in_units(value, std_error, exponent, shape)
+            .derived_from(parts)
+            .with_evaluations(self.evaluations.saturating_add(other.evaluations))
+            .with_plain_spread(|unit| {
+                let [a, b] = [0, 1].map(|i| shares[i].sqrt() * parts[i].plain_spread(unit));
+                libm::hypot(a, b)
+            });
+        merged.effective_size = self.effective_size.zip(other.effective_size).map(|(a, b)| a + b);
+        if std_error > 0.0 {
+            merged.warnings.retain(|warning| *warning != Warning::NoVariation);
+        }
+
+        let [a, b] = parts.map(|part| part.clone().scaled(1.0, -exponent).interval(1.0 - 1e-4));
+        let are_apart = a.end() < b.start() || b.end() < a.start();
+        merged.doubted(are_apart.then_some(Warning::Disagreement))
+    }
+}
+
+fn shares(a: u64, b: u64) -> [f64; 2] {
+    if a == 0 || b == 0 { [0.5; 2] } else { [a, b].map(|n| n as f64 / (a as f64 + b as f64)) }
+}
+
+/// Two counts of the same thing are a count.
+fn pooled_count(parts: [&Estimate; 2], exponent: i64, value: f64) -> Option<Shape> {
+    let [a, b] = parts.map(|part| match part.shape {
+        Shape::Count { hits, trials, step } if trials == part.evaluations => {
+            let step = shifted(step, part.exponent - exponent);
+            Some((hits, trials, step, part.value_in(exponent) - step * (hits as f64 / trials as f64)))
+        }
+        _ => None,
+    });
+    let (a, b) = (a?, b?);
+    let slack = 1e-9 * a.2 + 1e-15 * value.abs();
+    let shape = Shape::Count { hits: a.0.checked_add(b.0)?, trials: a.1.checked_add(b.1)?, step: a.2 };
+    ((a.2 - b.2).abs() <= slack && (a.3 - b.3).abs() <= slack).then_some(shape)
+}
+
+/// Welch and Satterthwaite's law for a sum of independent errors, whose squared weights sum to 1.
+fn welch(terms: impl Iterator<Item = (Shape, f64)>) -> Shape {
+    let (noise, skewness) = terms.fold((0.0, 0.0), |(noise, skewness), (shape, weight)| {
+        let share = weight * weight;
+        let own = shape.freedom().map_or(0.0, |freedom| share * share / freedom);
+        (noise + own, skewness + share * weight * shape.skewness())
+    });
+    Shape::new(Some(f64::recip(noise).max(1.0)).filter(|freedom| freedom.is_finite()), skewness)
+}

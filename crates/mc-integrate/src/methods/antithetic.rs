@@ -1,0 +1,52 @@
+//! Antithetic pairs.
+
+use mc_dist::{Bulk, Uniform};
+use mc_rng::Rule;
+
+use crate::run::{Batch, TrialSize};
+use crate::{Budget, Error, Estimates, Method, Problem, Seed, Stream, Tally};
+
+/// Each point is paired with its mirror image through the centre of the box, or the median of the law.
+///
+/// It removes the part of the integrand that is odd about the centre, so it helps one that is monotone
+/// in each coordinate. For an even one the [gain](crate::Estimate::gain) is 1/2.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Antithetic;
+
+impl Method for Antithetic {
+    fn integrate(
+        &self,
+        problem: &Problem<'_>,
+        budget: &mut Budget<'_>,
+        seed: Seed,
+    ) -> Result<Estimates, Error> {
+        Rule::AtLeast(4.0).check("evaluations, for two antithetic pairs,", budget.left() as f64)?;
+        let (dimension, outputs) = (problem.dimension(), problem.outputs());
+        let start = || {
+            let (mut points, mut mirrored) = (Vec::new(), Vec::new());
+            move |rng: &mut Stream, batch: Batch<'_>| {
+                let (evens, odds) = batch.values.split_at_mut(batch.values.len() / 2);
+                points.resize(evens.len() / outputs * dimension, 0.0);
+                Uniform::STANDARD.fill(rng, &mut points);
+                mirrored.clear();
+                mirrored.extend(points.iter().map(|u| 1.0 - u));
+                problem.evaluate_on_cube(&mut points, evens)?;
+                problem.evaluate_on_cube(&mut mirrored, odds)?;
+                for (even, odd) in evens.iter_mut().zip(odds) {
+                    (*even, *odd) = (0.5 * *even + 0.5 * *odd, 0.5 * *even - 0.5 * *odd);
+                }
+                Ok(())
+            }
+        };
+        let size = TrialSize { dimension, evaluations: 2 };
+        budget.tally(seed, size, Tally::with_asides(outputs, outputs), start, |tally| {
+            let odds = &tally.summaries()[outputs..];
+            let means = tally.estimates_by(|i, even| {
+                let plain = |unit| libm::hypot(even.std_dev(unit), odds[i].root_mean_square(unit));
+                even.estimate().with_plain_spread(plain)
+            })?;
+            Ok(Some(problem.integral_from(means)))
+        })
+    }
+}

@@ -1,0 +1,71 @@
+//! Latin hypercube sampling.
+
+use mc_dist::{Bulk, Uniform};
+use rand::{Rng, RngExt};
+
+use super::BELOW_ONE;
+use super::sweeps::{self, Design, sweep_size};
+use crate::run::batch_length;
+use crate::tally::Summary;
+use crate::{Budget, Error, Estimates, Method, Problem, Seed, Stream};
+
+/// More slices than this leave nothing of a smooth main effect to remove, unless there is nothing else.
+const MAX_SLICES: u64 = 1 << 13;
+
+/// Latin hypercubes: each axis is cut into as many slices as there are points, with one point in each.
+///
+/// That removes the variance of the best sum of functions of one coordinate, in any dimension, and is
+/// never much worse than plain sampling. The error comes from 32 or more independent hypercubes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LatinHypercube;
+
+struct Hypercube {
+    size: u64,
+}
+
+impl Design for Hypercube {
+    fn size(&self) -> u64 {
+        self.size
+    }
+
+    fn sweep(&self, problem: &Problem<'_>, rng: &mut Stream, sums: &mut [Summary]) -> Result<(), Error> {
+        let dimension = problem.dimension();
+        // Were the slices always the same, a jump near the edge of one could hide from every sweep.
+        let count = (self.size - rng.random_range(0..=self.size / 4)) as usize;
+        let mut slices = vec![0_u32; count * dimension];
+        for point in 0..count {
+            for axis in 0..dimension {
+                let other = ((u128::from(rng.next_u64()) * (point as u128 + 1)) >> 64) as usize;
+                slices[point * dimension + axis] = slices[other * dimension + axis];
+                slices[other * dimension + axis] = point as u32;
+            }
+        }
+        let (mut points, mut values, width) = (Vec::new(), Vec::new(), 1.0 / count as f64);
+        for slices in slices.chunks(batch_length(dimension) * dimension) {
+            points.resize(slices.len(), 0.0);
+            Uniform::STANDARD.fill(rng, &mut points);
+            for (u, &slice) in points.iter_mut().zip(slices) {
+                *u = ((f64::from(slice) + *u) * width).min(BELOW_ONE);
+            }
+            values.resize(slices.len() / dimension * sums.len(), 0.0);
+            problem.evaluate_on_cube(&mut points, &mut values)?;
+            Summary::add_each(sums, &values);
+        }
+        Ok(())
+    }
+}
+
+impl Method for LatinHypercube {
+    fn integrate(
+        &self,
+        problem: &Problem<'_>,
+        budget: &mut Budget<'_>,
+        seed: Seed,
+    ) -> Result<Estimates, Error> {
+        let most = if problem.dimension() == 1 { u64::MAX } else { MAX_SLICES };
+        sweeps::integrate(problem, budget, seed, |_, evaluations, _| {
+            Ok(Some(Hypercube { size: sweep_size(problem, evaluations).min(most) }))
+        })
+    }
+}

@@ -1,0 +1,95 @@
+//! The midpoint rule.
+
+use std::num::NonZeroU64;
+
+use mc_rng::{Block, Blocks, Rule};
+
+use crate::estimate::Shape;
+use crate::run::batch_length;
+use crate::tally::Summary;
+use crate::{Budget, Error, Estimate, Estimates, Method, Problem, Seed, Warning};
+
+/// The centres of a regular grid: the deterministic baseline. For a smooth integrand in `d` dimensions
+/// its error falls as `evaluations^(-2/d)`, which beats plain sampling only up to three.
+///
+/// It has no standard error. In its place stands the change from a grid about half as fine, with
+/// [`Warning::NotRandom`]. It needs more than `2^d` evaluations, and uses no more than fill a grid.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Midpoint;
+
+/// The cells of a grid, or `u64::MAX` if they are more.
+fn cells(side: u64, dimension: usize) -> u64 {
+    side.saturating_pow(dimension.min(64) as u32)
+}
+
+/// The finest side whose grid and coarser partner fit in these evaluations.
+fn side_within(evaluations: u64, dimension: usize) -> u64 {
+    let fits = |side| cells(side, dimension).checked_add(cells(side / 2, dimension));
+    (0..63).rev().fold(0, |side, bit| {
+        if fits(side | 1 << bit).is_some_and(|needed| needed <= evaluations) { side | 1 << bit } else { side }
+    })
+}
+
+/// `None` if the run was cancelled.
+fn means(problem: &Problem<'_>, budget: &mut Budget<'_>, side: u64) -> Result<Option<Vec<f64>>, Error> {
+    let (dimension, outputs) = (problem.dimension(), problem.outputs());
+    let (count, batch) = (cells(side, dimension), batch_length(dimension) as u64);
+    let work = |block: Block| {
+        let (mut points, mut values) = (Vec::new(), Vec::new());
+        let mut summaries = vec![Summary::default(); outputs];
+        for first in block.items().step_by(batch as usize) {
+            points.clear();
+            for mut cell in first..first.saturating_add(batch).min(block.items().end) {
+                points.extend((0..dimension).map(|_| {
+                    let place = cell % side;
+                    cell /= side;
+                    (place as f64 + 0.5) / side as f64
+                }));
+            }
+            values.resize(points.len() / dimension * outputs, 0.0);
+            problem.evaluate_on_cube(&mut points, &mut values)?;
+            Summary::add_each(&mut summaries, &values);
+        }
+        Ok(summaries)
+    };
+    let blocks = Blocks::of(NonZeroU64::new((count / 64).clamp(16, 1 << 14)).unwrap_or(NonZeroU64::MIN));
+    let mut totals = vec![Summary::default(); outputs];
+    let ending = budget.in_blocks(blocks, count, work, |_, summaries| {
+        Summary::merge_each(&mut totals, &summaries);
+        Ok(summaries[0].count())
+    })?;
+    Ok(ending.is_continue().then(|| totals.iter().map(Summary::mean).collect()))
+}
+
+impl Method for Midpoint {
+    fn integrate(
+        &self,
+        problem: &Problem<'_>,
+        budget: &mut Budget<'_>,
+        _: Seed,
+    ) -> Result<Estimates, Error> {
+        let dimension = problem.dimension();
+        let needed = libm::exp2(dimension as f64) + 1.0;
+        Rule::AtLeast(needed).check("evaluations, for a grid in this dimension,", budget.left() as f64)?;
+        let mut last = 1;
+        budget.in_stages(|budget, goal| {
+            // Grids do not nest, so without a tolerance all goes to one, after a small one to cancel with.
+            let is_whole = !budget.has_tolerance() && (last > 1 || budget.left() < 64 * goal);
+            let room = if is_whole { budget.left() } else { goal.saturating_sub(budget.spent()) };
+            let side = side_within(room, dimension);
+            if side <= last {
+                return Ok(None);
+            }
+            let Some(coarse) = means(problem, budget, side / 2)? else { return Ok(None) };
+            let Some(fine) = means(problem, budget, side)? else { return Ok(None) };
+            last = side;
+            let parts = fine.into_iter().zip(coarse).map(|(fine, coarse)| {
+                Estimate::in_units(0.5 * fine, (0.5 * fine - 0.5 * coarse).abs(), 1, Shape::Normal)
+                    .with_warning(Warning::NotRandom)
+                    .doubted((fine == coarse).then_some(Warning::NoVariation))
+            });
+            Ok(Some(problem.integral_from(Estimates::independent(parts))))
+        })
+    }
+}

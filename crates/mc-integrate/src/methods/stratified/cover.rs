@@ -1,0 +1,149 @@
+//! Strata with their shares of a sweep.
+
+use std::borrow::Cow;
+
+use rand::RngExt;
+
+use super::{Strata, Survey};
+use crate::methods::sweeps::Design;
+use crate::sums::first_not_finite;
+use crate::tally::Summary;
+use crate::{Budget, Error, Problem, Seed, Stream};
+
+/// The fewest points that a cell of a line has on average, so that their number can vary.
+const LINE_POINTS: u64 = 16;
+/// The most cells of a line.
+const LINE_CELLS: u64 = 256;
+/// A survey measures a cell's spread on this many points, if it can afford to.
+const SURVEY_POINTS: u64 = 6;
+/// The share of the points that is spread evenly, whatever the survey saw.
+const EVEN_SHARE: f64 = 0.1;
+
+/// A map of the unit cube onto itself, applied after stratifying.
+pub(crate) trait Warp: Sync {
+    /// Moves the points, and multiplies each one's weight by the Jacobian there.
+    fn apply(&self, points: &mut [f64], weights: &mut [f64]);
+}
+
+impl Warp for () {
+    fn apply(&self, _: &mut [f64], _: &mut [f64]) {}
+}
+
+pub(crate) struct Cover<W> {
+    strata: Strata,
+    /// The points of each cell.
+    counts: Vec<u32>,
+    size: u64,
+    warp: W,
+    plain: Option<Vec<f64>>,
+}
+
+impl<W: Warp> Cover<W> {
+    /// The cells of a line, for sweeps of this size: a power of two.
+    pub fn line_cells(size: u64) -> u64 {
+        1 << (size / LINE_POINTS).clamp(1, LINE_CELLS).ilog2()
+    }
+
+    pub fn even(strata: Strata, each: u64, warp: W) -> Self {
+        let (counts, size) = (vec![each as u32; strata.cells() as usize], strata.cells() * each);
+        Self { strata, counts, size, warp, plain: None }
+    }
+
+    /// With as many cells as suit sweeps of this size, and shares from a survey of up to `pilot`
+    /// evaluations. `None` if the run was cancelled.
+    pub fn fitted(
+        problem: &Problem<'_>,
+        budget: &mut Budget<'_>,
+        seed: Seed,
+        size: u64,
+        pilot: u64,
+        warp: W,
+    ) -> Result<Option<Self>, Error> {
+        let dimension = problem.dimension();
+        if pilot < SURVEY_POINTS {
+            let strata = Strata::up_to(if dimension == 1 { 1 } else { size }, dimension);
+            let each = size / strata.cells();
+            return Ok(Some(Self::even(strata, each, warp)));
+        }
+        let most = if dimension == 1 { Self::line_cells(size) } else { size / 2 };
+        let strata = Strata::up_to(most.min(pilot / SURVEY_POINTS).max(1), dimension);
+        let each = (pilot / strata.cells()).min(16 * SURVEY_POINTS);
+        let survey = Survey::of(problem, budget, seed, &strata, each, &warp)?;
+        Ok(survey.map(|survey| Self::by_spread(strata, size, &survey, warp)))
+    }
+
+    /// One point for each cell, and the rest of `size` by the spread that the survey found there.
+    pub fn by_spread(strata: Strata, size: u64, survey: &Survey, warp: W) -> Self {
+        let mut claims = survey.spreads();
+        let cells = claims.len() as f64;
+        if strata.is_sliced_line() {
+            // The error of a sliced cell falls as `points^-1.5`.
+            claims.iter_mut().for_each(|spread| *spread = spread.sqrt());
+        } else if survey.points_in_each_cell() < 4 * SURVEY_POINTS as usize {
+            // Lepage's (2021) power of 3/4 damps the noise of a few points.
+            claims.iter_mut().for_each(|spread| *spread = spread.sqrt() * spread.sqrt().sqrt());
+        }
+        let mean = claims.iter().sum::<f64>() / cells;
+        let even = if strata.is_sliced_line() { 0.5 } else { EVEN_SHARE };
+        // The point that every cell gets counts towards its claim.
+        let wanted = |claim: &mut f64| {
+            let share = if mean > 0.0 { even + (1.0 - even) * *claim / mean } else { 1.0 };
+            *claim = (share * size as f64 / cells - 1.0).max(0.0);
+            *claim
+        };
+        let total: f64 = claims.iter_mut().map(wanted).sum();
+        let scale = if total > 0.0 { (size as f64 - cells) / total } else { 0.0 };
+        let (mut due, mut given) = (0.25, 0);
+        let count = |claim: &f64| {
+            due += claim * scale;
+            1 + due as u32 - std::mem::replace(&mut given, due as u32)
+        };
+        let counts: Vec<u32> = claims.iter().map(count).collect();
+        let size = counts.iter().map(|&count| u64::from(count)).sum();
+        Self { strata, counts, size, warp, plain: Some(survey.plain()) }
+    }
+}
+
+impl<W: Warp> Design for Cover<W> {
+    fn size(&self) -> u64 {
+        self.size
+    }
+
+    fn sweep(&self, problem: &Problem<'_>, rng: &mut Stream, sums: &mut [Summary]) -> Result<(), Error> {
+        let (mut counts, mut size) = (Cow::from(&self.counts), self.size);
+        if self.strata.is_sliced_line() {
+            // Were the slices always the same, a jump near the edge of one could hide from every sweep.
+            for count in counts.to_mut() {
+                let fewer = rng.random_range(0..=*count / 3);
+                (*count, size) = (*count - fewer, size - u64::from(fewer));
+            }
+        }
+        let mean_count = size as f64 / counts.len() as f64;
+        let mut values = Vec::new();
+        self.strata.draw(0, &counts, rng, |points, weights| {
+            values.resize(weights.len() * sums.len(), 0.0);
+            if self.plain.is_none() {
+                weights.fill(1.0);
+            } else {
+                weights.iter_mut().for_each(|weight| *weight *= mean_count);
+            }
+            self.warp.apply(points, weights);
+            problem.evaluate_on_cube(points, &mut values)?;
+            weigh(&mut values, weights)?;
+            Summary::add_each(sums, &values);
+            Ok(())
+        })
+    }
+
+    fn plain(&self) -> Option<&[f64]> {
+        self.plain.as_deref()
+    }
+}
+
+/// Multiplies each output's values by the weights.
+pub(super) fn weigh(values: &mut [f64], weights: &[f64]) -> Result<(), Error> {
+    for row in values.chunks_mut(weights.len()) {
+        row.iter_mut().zip(weights).for_each(|(value, weight)| *value *= weight);
+    }
+    first_not_finite(values).map_or(Ok(()), |_| Err(Error::Overflow))
+}

@@ -1,0 +1,103 @@
+//! Stratified sampling.
+
+mod cover;
+mod strata;
+mod survey;
+
+use mc_rng::Rule;
+
+use super::sweeps::{self, sweep_size};
+use crate::error::same_size;
+use crate::{Budget, Error, Estimates, Method, Problem, Seed};
+pub(super) use cover::{Cover, Warp};
+pub(super) use strata::Strata;
+pub(super) use survey::Survey;
+
+/// The most cells that a user may ask for.
+const MAX_CELLS: f64 = (1 << 22) as f64;
+/// With the user's cells there is no gain from long sweeps, and more of them measure the error better.
+const SWEEPS: u64 = 256;
+
+/// Stratified sampling: the cube is cut into equal cells, and each gets its share of the points.
+///
+/// Unless told otherwise it uses as many cells as 32 sweeps of them allow. That gains much in a few
+/// dimensions and little beyond ten. The error comes from the independent sweeps.
+///
+/// ```
+/// use mc_integrate::{Allocation, Integral, Seed, Stratified};
+///
+/// let arc = Integral::new(|x: &[f64]| (1.0 - x[0] * x[0]).sqrt(), [0.0..=1.0]);
+/// let method = Stratified::default().cells([10]).allocation(Allocation::Neyman);
+/// assert!(arc.method(method).run(Seed::new(1))?.gain() > Some(50.0));
+/// # Ok::<(), mc_integrate::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct Stratified {
+    cells: Option<Vec<usize>>,
+    allocation: Allocation,
+}
+
+/// How [`Stratified`] shares the points among the cells.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Allocation {
+    /// Equally, which is never worse than plain sampling.
+    #[default]
+    Proportional,
+    /// By the standard deviation in each, as measured by a pilot run that does not count in the answer.
+    /// A part is still shared equally, for what the pilot missed.
+    Neyman,
+}
+
+impl Stratified {
+    /// Into how many parts to cut each axis. Together they may make up to 2²² cells, and each cell needs
+    /// two evaluations, or twelve with Neyman's allocation.
+    pub fn cells(self, along_each_axis: impl IntoIterator<Item = usize>) -> Self {
+        Self { cells: Some(along_each_axis.into_iter().collect()), ..self }
+    }
+
+    /// How to share the points: proportionally if left out.
+    pub fn allocation(self, allocation: Allocation) -> Self {
+        Self { allocation, ..self }
+    }
+
+    fn given_strata(&self, dimension: usize, evaluations: u64) -> Result<Option<Strata>, Error> {
+        let Some(sides) = &self.cells else { return Ok(None) };
+        same_size("the number of axes in cells", dimension, sides.len())?;
+        let counts: Vec<f64> = sides.iter().map(|&side| side as f64).collect();
+        Rule::AtLeast(1.0).check_each("cells", &counts)?;
+        let cells = Rule::AtMost(MAX_CELLS).check("the number of cells", counts.iter().product())?;
+        let each = if self.allocation == Allocation::Neyman { 12.0 } else { 2.0 };
+        Rule::AtLeast(each * cells).check("evaluations, for so many cells,", evaluations as f64)?;
+        Ok(Some(Strata::given(sides)))
+    }
+}
+
+impl Method for Stratified {
+    fn integrate(
+        &self,
+        problem: &Problem<'_>,
+        budget: &mut Budget<'_>,
+        seed: Seed,
+    ) -> Result<Estimates, Error> {
+        let given = self.given_strata(problem.dimension(), budget.left())?;
+        sweeps::integrate(problem, budget, seed, |budget, evaluations, seed| {
+            let pilot = match self.allocation {
+                Allocation::Proportional => 0,
+                Allocation::Neyman => Survey::size(problem, evaluations / 10),
+            };
+            let size = sweep_size(problem, evaluations - pilot);
+            let Some(strata) = &given else {
+                return Cover::fitted(problem, budget, seed, size, pilot, ());
+            };
+            let (size, cells) = (size.min((evaluations - pilot) / SWEEPS), strata.cells());
+            if self.allocation == Allocation::Proportional || budget.left() < 12 * cells {
+                return Ok(Some(Cover::even(strata.clone(), (size / cells).max(1), ())));
+            }
+            let survey = Survey::of(problem, budget, seed, strata, (pilot / cells).max(4), &())?;
+            let size = size.max(4 * cells).min(budget.left() / 2);
+            Ok(survey.map(|survey| Cover::by_spread(strata.clone(), size, &survey, ())))
+        })
+    }
+}

@@ -1,0 +1,101 @@
+//! A piecewise linear map of each axis.
+
+use super::learning::{Bin, emphases, masses};
+use crate::methods::BELOW_ONE;
+use crate::methods::stratified::{Survey, Warp};
+
+/// A bin is at most this many times as wide as its neighbour. Beside a jump or a peak, a wide bin would
+/// now and then catch a large value and give it a huge weight.
+const GRADING: f64 = 2.0;
+/// No bin is narrower than this, so that its edges stay apart.
+const MIN_WIDTH: f64 = 1e-14;
+
+/// Each axis has the same number of bins, a power of two up to 256, and each bin gets as many points.
+#[derive(Clone, Debug)]
+pub(super) struct Grid {
+    bins: usize,
+    /// The lower edge and the width of each bin, one axis after another.
+    pieces: Vec<[f64; 2]>,
+}
+
+impl Grid {
+    pub fn uniform(dimension: usize) -> Self {
+        Self { bins: 1, pieces: vec![[0.0, 1.0]; dimension] }
+    }
+
+    pub fn resize(&mut self, bins: usize) {
+        let even = vec![1.0; self.bins];
+        self.pieces = self.pieces.chunks(self.bins).flat_map(|axis| rebin(axis, &even, bins)).collect();
+        self.bins = bins;
+    }
+
+    /// Moves the edges towards where the survey's values are large.
+    pub fn learn(&mut self, survey: &Survey) {
+        let Some((emphases, power)) = emphases(&survey.values) else { return };
+        let (bins, dimension) = (self.bins, self.pieces.len() / self.bins);
+        let mut sums = vec![Bin::default(); self.pieces.len()];
+        let shift = 8 - bins.ilog2();
+        for (places, &emphasis) in survey.places.chunks_exact(dimension).zip(&emphases) {
+            for (axis, &place) in sums.chunks_exact_mut(bins).zip(places) {
+                axis[usize::from(place) >> shift].add(emphasis);
+            }
+        }
+        // Some points go everywhere. The share falls with the dimension, since it is lost on every axis.
+        let widest = (50.0 * dimension as f64).min(1_000.0) / bins as f64;
+        for (axis, sums) in self.pieces.chunks_mut(bins).zip(sums.chunks(bins)) {
+            let Some(masses) = masses(sums, power, dimension) else { continue };
+            axis.copy_from_slice(&rebin(axis, &masses, bins));
+            for _ in 0..4 {
+                let Some(masses) = grading(axis, widest) else { break };
+                axis.copy_from_slice(&rebin(axis, &masses, bins));
+            }
+        }
+    }
+}
+
+/// Into how many parts each bin should be cut, if any should be.
+fn grading(axis: &[[f64; 2]], widest: f64) -> Option<Vec<f64>> {
+    let widths = || axis.iter().map(|piece| piece[1]);
+    let mut allowed: Vec<f64> = widths().map(|width| width.min(widest)).collect();
+    for i in 1..allowed.len() {
+        allowed[i] = allowed[i].min(GRADING * axis[i - 1][1]);
+        allowed[i - 1] = allowed[i - 1].min(GRADING * axis[i][1]);
+    }
+    let parts: Vec<f64> = widths().zip(allowed).map(|(width, most)| (width / most).min(3.0)).collect();
+    parts.iter().any(|&parts| parts > 1.25).then_some(parts)
+}
+
+/// Bins of equal mass, where each old bin has this much spread evenly over it.
+fn rebin(old: &[[f64; 2]], masses: &[f64], bins: usize) -> Vec<[f64; 2]> {
+    let step = masses.iter().sum::<f64>() / bins as f64;
+    let (mut source, mut passed, mut low) = (0, 0.0, 0.0);
+    let piece = |bin: usize| {
+        let mass = step * bin as f64;
+        while source + 1 < old.len() && passed + masses[source] < mass {
+            (passed, source) = (passed + masses[source], source + 1);
+        }
+        let edge = old[source][0] + old[source][1] * ((mass - passed) / masses[source]);
+        let room = 1.0 - MIN_WIDTH * (bins - bin) as f64;
+        let high = if bin == bins { 1.0 } else { edge.max(low + MIN_WIDTH).min(room) };
+        [low, high - std::mem::replace(&mut low, high)]
+    };
+    (1..=bins).map(piece).collect()
+}
+
+impl Warp for Grid {
+    fn apply(&self, points: &mut [f64], weights: &mut [f64]) {
+        let (bins, scale) = (self.bins, self.bins as f64);
+        let dimension = self.pieces.len() / bins;
+        for (point, weight) in points.chunks_exact_mut(dimension).zip(weights) {
+            for (u, axis) in point.iter_mut().zip(self.pieces.chunks_exact(bins)) {
+                // The top bits of the mantissa of `1 + u` are the bin, and the rest is the place in it.
+                let bits = (1.0 + u.min(1.0 - f64::EPSILON)).to_bits();
+                let [low, width] = axis[(bits << 12 >> 1 >> (63 - bins.trailing_zeros())) as usize];
+                let within = f64::from_bits(bits << 12 << bins.trailing_zeros() >> 12 | 1_f64.to_bits());
+                let x = low + width * (within - 1.0);
+                *u = x.clamp(1.0 - BELOW_ONE, BELOW_ONE);
+                *weight *= width * scale;
+            }
+        }
+    }
+}

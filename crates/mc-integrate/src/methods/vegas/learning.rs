@@ -1,0 +1,118 @@
+//! What a survey says about one axis, with its noise taken out.
+//!
+//! Noise in the grid multiplies over the axes, and in a hundred dimensions it can do more harm than the
+//! grid does good. So the axis is halved again and again, and mass moves between two halves only as far
+//! as their difference stands out from its own error.
+
+use crate::sums::{dot, sum};
+
+/// The emphases are flattened until they are worth this share of the points that are not 0.
+const BREADTH: f64 = 0.05;
+/// The most that one round may favour one half, as the difference of two masses over their sum.
+const MAX_TILT: f64 = 0.95;
+
+/// The power of the values that the emphases are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Power {
+    /// The best density is the root of their mean.
+    Square,
+    /// At most 1, where a few squares would outweigh the rest. Their mean is a step on the way.
+    Tempered,
+}
+
+/// How much each point counts, less the least that any does if they are all near it. `None` if every
+/// value is 0.
+pub(super) fn emphases(outputs: &[Vec<f64>]) -> Option<(Vec<f64>, Power)> {
+    let mut emphases = vec![0.0; outputs[0].len()];
+    for values in outputs {
+        let scale = dot(values, values).max(f64::MIN_POSITIVE).recip();
+        emphases.iter_mut().zip(values).for_each(|(total, x)| *total += x * x * scale);
+    }
+    let found = emphases.iter().filter(|&&x| x > 0.0).count() as f64;
+    let mut power = Power::Square;
+    for _ in 0..10 {
+        let total = sum(&emphases, |x| x);
+        if total * total >= (BREADTH * found).max(0.5 * found.min(40.0)) * dot(&emphases, &emphases) {
+            break;
+        }
+        emphases.iter_mut().for_each(|x| *x = x.sqrt());
+        power = Power::Tempered;
+    }
+    (found > 0.0).then_some((emphases, power))
+}
+
+/// The emphases that fell in a bin.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Bin {
+    count: f64,
+    sum: f64,
+    squares: f64,
+}
+
+impl Bin {
+    #[inline]
+    pub fn add(&mut self, emphasis: f64) {
+        *self = self.join(Self { count: 1.0, sum: emphasis, squares: emphasis * emphasis });
+    }
+
+    #[inline]
+    fn join(self, other: Self) -> Self {
+        Self { count: self.count + other.count, sum: self.sum + other.sum, squares: self.squares + other.squares }
+    }
+
+    /// The mean and its squared error.
+    fn mean(self) -> (f64, f64) {
+        let mean = self.sum / self.count;
+        let variance = (self.squares / self.count - mean * mean).max(1e-14 * mean * mean);
+        (mean, variance / (self.count - 1.0))
+    }
+}
+
+/// How two halves differ.
+#[derive(Clone, Copy, Default)]
+struct Contrast {
+    /// The difference of their best masses over the sum.
+    tilt: f64,
+    /// The squared difference of their means over its squared error.
+    evidence: f64,
+}
+
+fn contrast(left: Bin, right: Bin, power: Power) -> Option<Contrast> {
+    if left.count < 3.0 || right.count < 3.0 || left.sum + right.sum < 1e-100 {
+        return None;
+    }
+    let ((a, a_noise), (b, b_noise)) = (left.mean(), right.mean());
+    let evidence = (a - b) * (a - b) / (a_noise + b_noise);
+    let (a, b) = if power == Power::Square { (a.sqrt(), b.sqrt()) } else { (a, b) };
+    Some(Contrast { tilt: (a - b) / (a + b), evidence })
+}
+
+/// The mass that each bin deserves, or `None` if nothing stands out. The bins are a power of two.
+pub(super) fn masses(bins: &[Bin], power: Power, dimension: usize) -> Option<Vec<f64>> {
+    // A binary heap, with the bins as its leaves.
+    let mut tree = [bins, bins].concat();
+    for node in (1..bins.len()).rev() {
+        tree[node] = tree[2 * node].join(tree[2 * node + 1]);
+    }
+    let (mut masses, mut has_moved) = (vec![1.0; tree.len()], false);
+    let caution = libm::log(dimension as f64 + 1.0).sqrt();
+    let mut contrasts = Vec::new();
+    for first in (0..bins.len().ilog2()).map(|level| 1 << level) {
+        contrasts.clear();
+        contrasts.extend((first..2 * first).map(|node| contrast(tree[2 * node], tree[2 * node + 1], power)));
+        // James and Stein's shrinkage for the level as a whole, which one clear contrast must not lift.
+        let (count, evidence) = contrasts.iter().flatten().fold((0.0, 0.0), |(count, total), one| {
+            (count + 1.0, total + one.evidence.min(25.0))
+        });
+        let common = 1.0 - (count + 0.5 * caution * f64::sqrt(2.0 * count)) / evidence.max(1e-9);
+        for (node, contrast) in (first..).zip(&contrasts) {
+            let Contrast { tilt, evidence } = contrast.unwrap_or_default();
+            let trust = common.max(1.0 - 8.0 / evidence.max(1e-9)).max(0.0);
+            let tilt = (trust * tilt).clamp(-MAX_TILT, MAX_TILT);
+            has_moved |= tilt != 0.0;
+            masses[2 * node] = masses[node] * (1.0 + tilt);
+            masses[2 * node + 1] = masses[node] * (1.0 - tilt);
+        }
+    }
+    has_moved.then(|| masses.split_off(bins.len()))
+}

@@ -1,0 +1,43 @@
+//! Sequences of points that fill the unit cube more evenly than chance.
+
+mod directions;
+mod halton;
+mod sobol;
+
+use crate::error::same_size;
+use crate::{Error, Seed};
+pub use halton::HaltonPoints;
+pub use sobol::SobolPoints;
+
+/// Both sequences have this many points.
+const LENGTH: u64 = 1 << 32;
+
+/// A sequence of points in the unit cube that can be read anywhere and randomised.
+/// [`Quasi`](crate::Quasi) integrates with any.
+pub trait PointSet: Sync + Sized {
+    /// The number of coordinates of a point.
+    fn dimension(&self) -> usize;
+
+    /// The number of points.
+    fn length(&self) -> u64;
+
+    /// A random version that is as even, and in which each point is uniform on the open cube.
+    #[must_use]
+    fn scrambled(&self, seed: Seed) -> Self;
+
+    /// Overwrites `coordinates` with the points from number `first` on, one after another.
+    ///
+    /// # Errors
+    ///
+    /// If that goes past the last point, or the slice does not hold whole points.
+    fn fill(&self, first: u64, coordinates: &mut [f64]) -> Result<(), Error>;
+}
+
+fn check_request(first: u64, dimension: usize, coordinates: usize) -> Result<(), Error> {
+    let count = coordinates / dimension;
+    same_size("the number of coordinates", count * dimension, coordinates)?;
+    if first >= LENGTH || count as u64 > LENGTH - first {
+        return Err(Error::PastLastPoint { first, count, length: LENGTH });
+    }
+    Ok(())
+}

@@ -1,0 +1,137 @@
+//! The settings that end a run, and the rule that applies them.
+
+use mc_rng::{InvalidParameter, Rule};
+
+use crate::{Estimate, Estimates, Warning};
+
+const DEFAULT_EVALUATIONS: u64 = 100_000;
+/// The limit if there is a tolerance.
+const DEFAULT_LIMIT: u64 = 1 << 31;
+/// Under the default limit, a hopeless tolerance is given up from here.
+const PATIENCE: u64 = 1 << 24;
+/// How many equal values it takes to believe their error of 0.
+const ENOUGH_EQUAL: u64 = 1 << 20;
+/// The most that one stage multiplies the evaluations by, on the way to a tolerance.
+const MAX_GROWTH: f64 = 4.0;
+
+/// What the user set.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Limits {
+    pub evaluations: Option<u64>,
+    pub rel_tol: Option<f64>,
+    pub abs_tol: Option<f64>,
+}
+
+impl Limits {
+    pub(super) fn check(&self) -> Result<(), InvalidParameter> {
+        Rule::AtLeast(2.0).check("evaluations", self.most() as f64)?;
+        // Either may be 0 beside the other.
+        let rule = if self.rel_tol.is_some() && self.abs_tol.is_some_and(|x| x > 0.0) {
+            Rule::NonNegative
+        } else {
+            Rule::Positive
+        };
+        self.rel_tol.map(|x| rule.check("rel_tol", x)).transpose()?;
+        let rule = if self.rel_tol.is_some() { Rule::NonNegative } else { Rule::Positive };
+        self.abs_tol.map(|x| rule.check("abs_tol", x)).transpose().map(drop)
+    }
+
+    pub(super) fn has_tolerance(&self) -> bool {
+        self.rel_tol.or(self.abs_tol).is_some()
+    }
+
+    pub(super) fn most(&self) -> u64 {
+        let default = if self.has_tolerance() { DEFAULT_LIMIT } else { DEFAULT_EVALUATIONS };
+        self.evaluations.unwrap_or(default)
+    }
+
+    /// The error over the error that is allowed.
+    pub(super) fn excess(&self, estimate: &Estimate) -> f64 {
+        let relative = self.rel_tol.map(|allowed| estimate.relative_error() / allowed);
+        let absolute = self.abs_tol.map(|allowed| estimate.std_error() / allowed);
+        relative.into_iter().chain(absolute).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Whether even an error that falls as `evaluations^-1.5` could not get there.
+    fn is_hopeless(&self, excess: f64, spent: u64) -> bool {
+        let room = DEFAULT_LIMIT as f64 / spent as f64;
+        self.evaluations.is_none() && spent >= PATIENCE && excess > room * room.sqrt()
+    }
+}
+
+/// What to do after a stage.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Verdict {
+    Met,
+    GiveUp,
+    GrowBy(f64),
+}
+
+/// Follows a run on its way to a tolerance.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Judge {
+    /// The evaluations at which a doubtful error will be accepted. There is one second look, since many
+    /// would let a warning slip away by chance.
+    second_look: Option<u64>,
+}
+
+impl Judge {
+    pub fn verdict(&mut self, limits: &Limits, latest: Option<&Estimates>, spent: u64) -> Verdict {
+        if !limits.has_tolerance() {
+            return Verdict::GrowBy(2.0);
+        }
+        let parts = latest.map_or(&[][..], |estimates| estimates);
+        let excess = parts.iter().map(|part| limits.excess(part)).reduce(f64::max);
+        let excess = excess.unwrap_or(f64::INFINITY);
+        if excess > 1.0 {
+            let growth = (1.1 * excess * excess).clamp(1.125, MAX_GROWTH);
+            return if limits.is_hopeless(excess, spent) { Verdict::GiveUp } else { Verdict::GrowBy(growth) };
+        }
+        let mut wanted = 0;
+        for warning in parts.iter().flat_map(Estimate::warnings) {
+            wanted = wanted.max(match warning {
+                Warning::OutOfRange | Warning::NotRandom => 0,
+                Warning::NoVariation => ENOUGH_EQUAL,
+                _ => *self.second_look.get_or_insert(spent.saturating_mul(16)),
+            });
+        }
+        // A method may fall a little short of a goal.
+        let shortfall = wanted.max(self.second_look.unwrap_or(0)) as f64 / spent as f64;
+        if shortfall > 1.125 { Verdict::GrowBy(shortfall.min(MAX_GROWTH)) } else { Verdict::Met }
+    }
+}
+
+/// The settings and the `run` of a type with a field `limits` and a method `run_with_progress`.
+macro_rules! run_methods {
+    ($answer:ty) => {
+        /// The most evaluations to make. If left out: 100,000, or up to 2³¹ with a tolerance.
+        pub fn evaluations(mut self, evaluations: u64) -> Self {
+            self.limits.evaluations = Some(evaluations);
+            self
+        }
+
+        /// Ends the run once the standard error of each output is at most this share of its value.
+        /// [`Estimate::stop`](crate::Estimate::stop) tells whether it got there.
+        pub fn rel_tol(mut self, tolerance: f64) -> Self {
+            self.limits.rel_tol = Some(tolerance);
+            self
+        }
+
+        /// Ends the run once the standard error of each output is at most this. With both tolerances,
+        /// either is enough.
+        pub fn abs_tol(mut self, tolerance: f64) -> Self {
+            self.limits.abs_tol = Some(tolerance);
+            self
+        }
+
+        /// Makes the estimate. One seed gives the same bits on any number of threads.
+        ///
+        /// # Errors
+        ///
+        /// If a setting is invalid, or a function fails or gives a value that is not finite.
+        pub fn run(&self, seed: crate::Seed) -> Result<$answer, crate::Error> {
+            self.run_with_progress(seed, |_| std::ops::ControlFlow::Continue(()))
+        }
+    };
+}
+pub(crate) use run_methods;

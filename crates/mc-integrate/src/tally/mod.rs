@@ -1,0 +1,160 @@
+//! Running means and covariances of independent values.
+
+mod diagnosis;
+mod pareto;
+mod replicates;
+mod summary;
+mod tails;
+
+use mc_rng::Rule;
+use ndarray::Array2;
+
+use crate::error::same_size;
+use crate::exponent::shifted;
+use crate::sums::{first_not_finite, sum_pairs, vectorised};
+use crate::{Error, Estimate, Estimates};
+pub(crate) use pareto::{tail_index, tail_length};
+pub(crate) use replicates::Replicates;
+use summary::{Change, Moments};
+pub(crate) use summary::Summary;
+
+/// Turns independent values into [`Estimates`] of their means, in constant memory.
+///
+/// It is as accurate for values near 1e-200, 1e200 or `1e9 + x` as for those near 1. It keeps the
+/// most extreme values, to [warn](crate::Warning) of heavy tails.
+///
+/// ```
+/// let mut tally = mc_integrate::Tally::new(1);
+/// tally.add(&[1.0, 2.0, 3.0, 6.0])?;
+/// assert_eq!(tally.estimates()?[0].value(), 3.0);
+/// # Ok::<(), mc_integrate::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Tally {
+    /// The outputs, and then the asides, of which only the mean and the variance are kept.
+    summaries: Vec<Summary>,
+    outputs: usize,
+    /// The outputs' sums of products of deviations: below the diagonal, row by row.
+    products: Vec<f64>,
+}
+
+fn pairs(outputs: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..outputs).flat_map(|i| (0..i).map(move |j| (i, j)))
+}
+
+impl Tally {
+    /// An empty tally of trials that each give this many values.
+    pub fn new(outputs: usize) -> Self {
+        Self::with_asides(outputs, 0)
+    }
+
+    pub(crate) fn with_asides(outputs: usize, asides: usize) -> Self {
+        let mut summaries = vec![Summary::with_tails(); outputs];
+        summaries.resize(outputs + asides, Summary::default());
+        Self { summaries, outputs, products: vec![0.0; pairs(outputs).count()] }
+    }
+
+    /// An empty tally to merge into this one later. It passes over values that are no longer extreme.
+    pub(crate) fn fork(&self) -> Self {
+        let summaries = self.summaries.iter().map(Summary::fork).collect();
+        Self { summaries, outputs: self.outputs, products: vec![0.0; self.products.len()] }
+    }
+
+    /// The number of trials so far.
+    pub fn count(&self) -> u64 {
+        self.summaries.first().map_or(0, Summary::count)
+    }
+
+    /// The outputs, and then the asides.
+    pub(crate) fn summaries(&self) -> &[Summary] {
+        &self.summaries
+    }
+
+    /// Adds a batch of trials: the first output of each, then the second of each, and so on.
+    ///
+    /// # Errors
+    ///
+    /// If a value is not finite, or the last trial is incomplete. Nothing is added then.
+    pub fn add(&mut self, values: &[f64]) -> Result<(), Error> {
+        self.add_shifted(values, &[])
+    }
+
+    /// Each output is in units of 2 to its exponent, if it has one.
+    pub(crate) fn add_shifted(&mut self, values: &[f64], exponents: &[i64]) -> Result<(), Error> {
+        let count = values.len().checked_div(self.summaries.len()).unwrap_or(0);
+        same_size("the number of values", count * self.summaries.len(), values.len())?;
+        if first_not_finite(values).is_some() {
+            Rule::Finite.check_each("values", values)?;
+        }
+        let mut batches = Vec::new();
+        let mut changes = Vec::new();
+        for (i, (summary, row)) in
+            self.summaries.iter_mut().zip(values.chunks(count.max(1))).enumerate()
+        {
+            let (moments, row) = Moments::of(row, exponents.get(i).copied().unwrap_or(0));
+            let change = summary.add_moments(moments, &row);
+            if self.outputs > 1 && i < self.outputs {
+                batches.push((moments, row));
+                changes.push(change);
+            }
+        }
+        let products = pairs(batches.len()).map(|(i, j)| {
+            let ((a, left), (b, right)) = (&batches[i], &batches[j]);
+            vectorised(
+                #[inline(always)]
+                || sum_pairs(left, right, |x, y| a.deviation(x) * b.deviation(y)),
+            )
+        });
+        self.merge_products(&changes, products);
+        Ok(())
+    }
+
+    /// Adds all the trials of another tally.
+    ///
+    /// # Errors
+    ///
+    /// If it has another number of outputs.
+    pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
+        same_size("the number of outputs", self.outputs, other.outputs)?;
+        let changes: Vec<_> =
+            self.summaries.iter_mut().zip(&other.summaries).map(|(a, b)| a.merge(b)).collect();
+        self.merge_products(&changes, other.products.iter().copied());
+        Ok(())
+    }
+
+    fn merge_products(&mut self, changes: &[Change], added: impl Iterator<Item = f64>) {
+        for ((own, added), (i, j)) in self.products.iter_mut().zip(added).zip(pairs(self.outputs)) {
+            let (a, b) = (changes[i], changes[j]);
+            *own = shifted(*own, a.own + b.own)
+                + shifted(added, a.added + b.added)
+                + a.gap * b.gap * a.weight;
+        }
+    }
+
+    /// The mean of each output, with its standard error and warnings.
+    ///
+    /// # Errors
+    ///
+    /// If there are fewer than two trials.
+    pub fn estimates(&self) -> Result<Estimates, Error> {
+        self.estimates_by(|_, summary| summary.estimate())
+    }
+
+    /// With the correlations of this tally, and each output's estimate made by `estimate`.
+    pub(crate) fn estimates_by(
+        &self,
+        mut estimate: impl FnMut(usize, &Summary) -> Estimate,
+    ) -> Result<Estimates, Error> {
+        Rule::AtLeast(2.0).check("the number of trials", self.count() as f64)?;
+        let mut correlation = Array2::eye(self.outputs);
+        for ((i, j), &product) in pairs(self.outputs).zip(&self.products) {
+            let [a, b] = [i, j].map(|k| self.summaries[k].moments.squares.sqrt());
+            if a > 0.0 && b > 0.0 {
+                correlation[[i, j]] = (product / a / b).clamp(-1.0, 1.0);
+                correlation[[j, i]] = correlation[[i, j]];
+            }
+        }
+        let parts = (0..self.outputs).map(|i| estimate(i, &self.summaries[i])).collect();
+        Ok(Estimates::from_parts(parts, correlation))
+    }
+}

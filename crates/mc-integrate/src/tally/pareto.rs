@@ -1,0 +1,47 @@
+//! The shape of a tail, by Zhang and Stephens's (2009) fit of a generalised Pareto law.
+
+use crate::sums::sum;
+
+/// How many of `count` values make up the tail, as in Pareto-smoothed importance sampling.
+pub(crate) fn tail_length(count: u64) -> usize {
+    (count as f64 / 5.0).min(3.0 * (count as f64).sqrt()).ceil() as usize
+}
+
+/// The shape `k` of the greatest `length` values: moments exist below the order `1 / k`. As in
+/// Vehtari and others (2024), it is drawn towards 1/2 with the weight of ten values. `None` if under
+/// five values stand out.
+pub(crate) fn tail_index(values: &mut [f64], length: usize) -> Option<f64> {
+    let length = length.min(values.len().checked_sub(1)?);
+    let (tail, &mut threshold, _) = values.select_nth_unstable_by(length, |a, b| b.total_cmp(a));
+    let mut excesses: Vec<f64> = tail.iter().map(|x| x - threshold).filter(|&x| x > 0.0).collect();
+    if excesses.len() < 5 {
+        return None;
+    }
+    excesses.sort_unstable_by(f64::total_cmp);
+    let (count, greatest) = (excesses.len() as f64, excesses[excesses.len() - 1]);
+    excesses.iter_mut().for_each(|x| *x = (*x / greatest).max(1e-290));
+    let quartile = excesses[(count / 4.0 + 0.5) as usize - 1];
+
+    let mut logarithms = excesses.clone();
+    let mut shape_at = |rate: f64| {
+        logarithms.iter_mut().zip(&excesses).for_each(|(slot, x)| *slot = 1.0 - rate * x);
+        mc_dist::vector::ln(&mut logarithms);
+        sum(&logarithms, |x| x) / count
+    };
+    let nodes = 30 + excesses.len().isqrt();
+    let profile: Vec<(f64, f64)> = (0..nodes)
+        .map(|j| 1.0 + (1.0 - (nodes as f64 / (j as f64 + 0.5)).sqrt()) / (3.0 * quartile))
+        .map(|rate| {
+            let shape = shape_at(rate);
+            (rate, count * (libm::log(-rate / shape) - shape - 1.0))
+        })
+        .filter(|(_, ln_likelihood)| ln_likelihood.is_finite())
+        .collect();
+    let best = profile.iter().fold(f64::NEG_INFINITY, |best, node| best.max(node.1));
+    let (mut total, mut rates) = (0.0, 0.0);
+    for (rate, ln_likelihood) in profile {
+        let weight = libm::exp(ln_likelihood - best);
+        (total, rates) = (total + weight, rates + weight * rate);
+    }
+    Some((count * shape_at(rates / total) + 5.0) / (count + 10.0)).filter(|k| k.is_finite())
+}

@@ -1,0 +1,112 @@
+//! The most extreme values of a stream, in bounded memory.
+
+use super::summary::Moments;
+use crate::exponent::shifted;
+
+/// The most values that are kept of each tail, between prunings up to twice as many.
+pub(super) const MAX_KEPT: usize = 512;
+/// So the values of a few replicates are all kept.
+const MIN_KEPT: usize = 64;
+
+/// Both tails, in units of `2^exponent`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Tails {
+    /// `None` while every value has been 0.
+    exponent: Option<i64>,
+    /// The greatest values, and the greatest of their negatives.
+    sides: [Side; 2],
+}
+
+/// Every value above the floor.
+#[derive(Clone, Debug, PartialEq)]
+struct Side {
+    floor: f64,
+    values: Vec<f64>,
+}
+
+impl Default for Side {
+    fn default() -> Self {
+        Self { floor: f64::NEG_INFINITY, values: Vec::new() }
+    }
+}
+
+const SIGNS: [f64; 2] = [1.0, -1.0];
+
+impl Tails {
+    pub fn fork(&self) -> Self {
+        let sides = [0, 1].map(|i| Side { floor: self.sides[i].floor, values: Vec::new() });
+        Self { exponent: self.exponent, sides }
+    }
+
+    /// Moves to units that also hold values in these, and returns the shift that those need.
+    fn admit(&mut self, exponent: Option<i64>) -> i64 {
+        let Some(exponent) = exponent else { return 0 };
+        let old = self.exponent.unwrap_or(exponent);
+        if exponent > old {
+            for side in &mut self.sides {
+                side.floor = shifted(side.floor, old - exponent);
+                side.values.iter_mut().for_each(|x| *x = shifted(*x, old - exponent));
+            }
+        }
+        self.exponent = Some(old.max(exponent));
+        exponent - old.max(exponent)
+    }
+
+    /// Adds a batch, which brings the stream to `count` values.
+    pub fn add(&mut self, batch: &Moments, values: &[f64], count: u64) {
+        let is_zero = batch.least == 0.0 && batch.greatest == 0.0;
+        let shift = self.admit((!is_zero).then_some(batch.exponent));
+        let reaches = [batch.greatest, -batch.least];
+        for ((side, sign), reach) in self.sides.iter_mut().zip(SIGNS).zip(reaches) {
+            if shifted(reach, shift) > side.floor {
+                side.add(values, sign * shifted(1.0, shift), count);
+            }
+        }
+    }
+
+    pub fn merge(&mut self, other: &Self, count: u64) {
+        let shift = self.admit(other.exponent);
+        for (own, added) in self.sides.iter_mut().zip(&other.sides) {
+            own.raise_floor(shifted(added.floor, shift));
+            own.add(&added.values, shifted(1.0, shift), count);
+        }
+    }
+
+    /// For each side, how far the kept values and then the floor lie beyond the mean, in its units,
+    /// and in no order.
+    pub fn deviations(&self, moments: &Moments) -> [Vec<f64>; 2] {
+        let shift = self.exponent.map_or(0, |exponent| exponent - moments.exponent);
+        [0, 1].map(|i| {
+            let (side, sign) = (&self.sides[i], SIGNS[i]);
+            let floor = Some(&side.floor).filter(|floor| floor.is_finite());
+            let values = side.values.iter().chain(floor);
+            values.map(|&x| sign * moments.deviation(sign * shifted(x, shift))).collect()
+        })
+    }
+}
+
+impl Side {
+    fn add(&mut self, values: &[f64], factor: f64, count: u64) {
+        let floor = self.floor;
+        for chunk in values.chunks(8) {
+            if chunk.iter().fold(false, |any, x| any | (x * factor > floor)) {
+                self.values.extend(chunk.iter().map(|x| x * factor).filter(|&x| x > floor));
+            }
+        }
+        if self.values.len() > 2 * MIN_KEPT {
+            let kept = (3 * count.isqrt() + 3).clamp(MIN_KEPT as u64, MAX_KEPT as u64) as usize;
+            if self.values.len() > 2 * kept {
+                let floor = *self.values.select_nth_unstable_by(kept, |a, b| b.total_cmp(a)).1;
+                self.values.truncate(kept);
+                self.raise_floor(floor);
+            }
+        }
+    }
+
+    fn raise_floor(&mut self, floor: f64) {
+        if floor > self.floor {
+            self.floor = floor;
+            self.values.retain(|&x| x > floor);
+        }
+    }
+}

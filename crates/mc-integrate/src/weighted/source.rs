@@ -1,0 +1,102 @@
+//! Where weighted draws come from.
+
+use std::fmt;
+
+use mc_dist::{Density, Multivariate};
+
+use crate::exponent::MAX_LN_WEIGHT;
+use crate::{Error, Stream};
+
+/// Independent trials that each give one or more draws with log weights, for
+/// [`Weighted`](crate::Weighted).
+///
+/// Any closure from `&mut Stream` to a draw and its log weight is one.
+pub trait Source: Sync {
+    /// What is drawn.
+    type Draw: ?Sized;
+
+    /// How many draws make up one trial. They may depend on each other.
+    fn draws_in_a_trial(&self) -> usize {
+        1
+    }
+
+    /// Runs this many trials, and shows each draw to `visit` with its log weight.
+    ///
+    /// # Errors
+    ///
+    /// Those of `visit`, and any of its own.
+    fn draw(
+        &self,
+        rng: &mut Stream,
+        trials: usize,
+        visit: &mut impl FnMut(&Self::Draw, f64) -> Result<(), Error>,
+    ) -> Result<(), Error>;
+}
+
+impl<F: Fn(&mut Stream) -> (T, f64) + Sync, T> Source for F {
+    type Draw = T;
+
+    fn draw(
+        &self,
+        rng: &mut Stream,
+        trials: usize,
+        visit: &mut impl FnMut(&T, f64) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        (0..trials).try_for_each(|_| {
+            let (draw, ln_weight) = self(rng);
+            visit(&draw, ln_weight)
+        })
+    }
+}
+
+/// Points from a proposal, weighted by a target's density over its own: the [`Source`] of
+/// [`Weighted::new`](crate::Weighted::new).
+#[derive(Clone)]
+pub struct Proposed<T, P> {
+    ln_target: T,
+    proposal: P,
+}
+
+impl<T, P> Proposed<T, P> {
+    pub(super) fn new(ln_target: T, proposal: P) -> Self {
+        Self { ln_target, proposal }
+    }
+}
+
+/// The logarithm of the target's density over the proposal's, at a point that the proposal drew.
+pub(crate) fn ln_weight(ln_target: f64, proposal: &impl Density<[f64]>, point: &[f64]) -> Result<f64, Error> {
+    if ln_target == f64::NEG_INFINITY {
+        return Ok(ln_target);
+    }
+    match proposal.ln_density(point) {
+        ln_density if ln_density.is_nan() || ln_density == f64::NEG_INFINITY => {
+            Err(Error::Uncovered { point: point.to_vec(), ln_density })
+        }
+        ln_density if ln_target - ln_density <= MAX_LN_WEIGHT => Ok(ln_target - ln_density),
+        ln_density => Err(Error::Weight { point: point.to_vec(), ln_weight: ln_target - ln_density }),
+    }
+}
+
+impl<T: Fn(&[f64]) -> f64 + Sync, P: Multivariate + Density<[f64]> + Sync> Source for Proposed<T, P> {
+    type Draw = [f64];
+
+    fn draw(
+        &self,
+        rng: &mut Stream,
+        trials: usize,
+        visit: &mut impl FnMut(&[f64], f64) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let dimension = self.proposal.dimension().max(1);
+        let mut points = vec![0.0; trials * dimension];
+        self.proposal.fill_points(rng, &mut points);
+        points
+            .chunks(dimension)
+            .try_for_each(|point| visit(point, ln_weight((self.ln_target)(point), &self.proposal, point)?))
+    }
+}
+
+impl<T, P: fmt::Debug> fmt::Debug for Proposed<T, P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Proposed").field("proposal", &self.proposal).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,78 @@
+//! A list of weights, from their logarithms.
+
+use mc_dist::{Uniform, prelude::*};
+use mc_rng::Rule;
+use rand::Rng;
+
+use crate::Error;
+use crate::sums::{dot, extremes, sum};
+use crate::tally::{tail_index, tail_length};
+
+/// Weights that sum to 1, made from logarithms of any size.
+///
+/// ```
+/// let weights = mc_integrate::Weights::from_ln(&[-1_000.0, -1_001.0])?;
+/// assert!((weights.normalised()[0] - 0.731_059).abs() < 1e-6);
+/// # Ok::<(), mc_integrate::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Weights {
+    normalised: Vec<f64>,
+    ln_mean: f64,
+}
+
+impl Weights {
+    /// A logarithm may be `-inf`, for a weight of 0.
+    ///
+    /// # Errors
+    ///
+    /// If one is NaN or `+inf`, or none is above `-inf`.
+    pub fn from_ln(ln_weights: &[f64]) -> Result<Self, Error> {
+        Rule::Below(f64::INFINITY).check_each("log weights", ln_weights)?;
+        let greatest = extremes(ln_weights).1;
+        if greatest == f64::NEG_INFINITY {
+            return Err(Error::NoWeight { count: ln_weights.len() as u64 });
+        }
+        let mut normalised: Vec<f64> = ln_weights.iter().map(|ln| ln - greatest).collect();
+        mc_dist::vector::exp(&mut normalised);
+        let total = sum(&normalised, |weight| weight);
+        normalised.iter_mut().for_each(|weight| *weight /= total);
+        Ok(Self { ln_mean: greatest + libm::log(total / normalised.len() as f64), normalised })
+    }
+
+    /// Each weight over the sum of all.
+    pub fn normalised(&self) -> &[f64] {
+        &self.normalised
+    }
+
+    /// The logarithm of the mean weight.
+    pub fn ln_mean(&self) -> f64 {
+        self.ln_mean
+    }
+
+    /// How many equal weights they are worth: `(Σ w)² / Σ w²`.
+    pub fn effective_size(&self) -> f64 {
+        dot(&self.normalised, &self.normalised).recip()
+    }
+
+    /// The Pareto index `k` of their tail, as in Pareto-smoothed importance sampling. Their variance is
+    /// infinite from 1/2. `None` if under five weights stand out, as with 20 or fewer.
+    pub fn tail_index(&self) -> Option<f64> {
+        tail_index(&mut self.normalised.clone(), tail_length(self.normalised.len() as u64))
+    }
+
+    /// Systematic resampling: `count` indices in rising order. Each comes up its weight times `count`,
+    /// rounded up or down, and that often on average.
+    pub fn resample<R: Rng + ?Sized>(&self, rng: &mut R, count: usize) -> impl Iterator<Item = usize> + use<'_, R> {
+        let start: f64 = Uniform::STANDARD.sample(rng);
+        let last = self.normalised.iter().rposition(|&weight| weight > 0.0).unwrap_or(0);
+        let (mut index, mut reached) = (0, self.normalised[0]);
+        (0..count).map(move |draw| {
+            while index < last && reached * (count as f64) < start + draw as f64 {
+                index += 1;
+                reached += self.normalised[index];
+            }
+            index
+        })
+    }
+}
