@@ -16,7 +16,8 @@ fn main() {
         .sample_size(20)
         .configure_from_args();
     for layer in LAYERS {
-        for mut case in (layer.cases)() {
+        // Cases with few rounds take seconds for each run.
+        for mut case in (layer.cases)().into_iter().filter(|case| case.rounds > 20) {
             let mut group = criterion.benchmark_group(format!("{}/{}", layer.name, case.name));
             group.throughput(Throughput::Elements(case.items as u64));
             group.bench_function("Monte", |bencher| bencher.iter(|| case.ours.run()));

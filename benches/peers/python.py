@@ -1,4 +1,4 @@
-"""NumPy and SciPy as peers. Reads "request items", and prints the seconds that one run takes."""
+"""NumPy, SciPy and vegas as peers. Reads "request items", and prints the seconds that one run takes."""
 
 import functools
 import math
@@ -6,6 +6,8 @@ import sys
 import time
 
 import numpy as np
+from scipy.integrate import qmc_quad
+from scipy.stats import qmc
 from scipy.stats.sampling import NumericalInversePolynomial
 
 rng = np.random.Generator(np.random.SFC64(1))  # NumPy's fastest
@@ -16,8 +18,21 @@ class Density:
         return y * math.exp(-y * y)
 
 
+def sobol_points(dimension, items):
+    engine = qmc.Sobol(dimension, rng=rng)
+
+    def run():
+        if engine.num_generated >= 2**29:
+            engine.reset()
+        engine.random(items // dimension)
+
+    return run
+
+
 @functools.cache
 def job(request, items):
+    if request.startswith("sobol-"):
+        return sobol_points(int(request.removeprefix("sobol-")), items)
     out = np.empty(items)
     inputs = 10 * np.arange(1, items + 1) / items
     weights = np.arange(1, 1001) ** -0.5
@@ -39,8 +54,53 @@ def job(request, items):
     }[request]
 
 
+def genz(family, scales, shifts):
+    """The integrand on points in rows."""
+    top, squares, cut = np.prod(scales**2), scales**2, shifts[:2]
+
+    def product_peak(x):
+        terms = x - shifts
+        terms *= terms
+        terms *= squares
+        terms += 1
+        return top / functools.reduce(np.multiply, terms.T)
+
+    return [
+        lambda x: np.cos(2 * np.pi * shifts[0] + x @ scales),
+        product_peak,
+        lambda x: (1 + x @ scales) ** (-1 - len(scales)),
+        lambda x: np.exp(np.square(x - shifts) @ -squares),
+        lambda x: np.exp(np.abs(x - shifts) @ -scales),
+        lambda x: np.exp(x @ scales) * ((x[:, 0] <= cut[0]) & (x[:, len(cut) - 1] <= cut[-1])),
+    ][family]
+
+
+def integrate(evaluations, method, seed, family, dimension, *numbers):
+    """The seconds and the value of one integration."""
+    import vegas
+
+    evaluations, dimension = int(evaluations), int(dimension)
+    function = genz(int(family), *np.array(numbers, dtype=float).reshape(2, dimension))
+    own = np.random.Generator(np.random.SFC64(np.random.SeedSequence(int(seed))))
+    start = time.perf_counter()
+    if method.startswith("vegas"):
+        # Five short iterations train the grid, and two long ones give the answer.
+        integrand = vegas.lbatchintegrand(function)
+        run = vegas.Integrator(dimension * [[0, 1]], ran_array_generator=own.random, adapt_to_errors=method != "vegas")
+        run(integrand, nitn=5, neval=evaluations // 25)
+        value = run(integrand, nitn=2, neval=evaluations * 2 // 5).mean
+    else:
+        engine = (qmc.Sobol if method == "sobol" else qmc.Halton)(dimension, rng=own)
+        by_columns = lambda x: function(np.atleast_2d(x.T))
+        value = qmc_quad(by_columns, np.zeros(dimension), np.ones(dimension), n_points=evaluations // 8, qrng=engine).integral
+    return time.perf_counter() - start, float(value)
+
+
 for line in sys.stdin:
-    request, items = line.split()
+    request, items, *rest = line.split()
+    if request == "genz":
+        print(*integrate(items, *rest), flush=True)
+        continue
     run = job(request, int(items))
     runs, start = 0, time.perf_counter()
     while runs == 0 or time.perf_counter() - start < 0.01:

@@ -68,11 +68,13 @@ pub struct Case {
     pub peers: Vec<Peer>,
     /// The ratio that we aim for.
     pub target: Option<f64>,
+    /// How many turns each side gets.
+    pub rounds: usize,
 }
 
 impl Case {
     pub(crate) fn new(name: &'static str, items: usize, ours: Job) -> Self {
-        Self { name, items, ours, peers: Vec::new(), target: None }
+        Self { name, items, ours, peers: Vec::new(), target: None, rounds: 41 }
     }
 
     pub(crate) fn against(mut self, name: &'static str, job: Job) -> Self {

@@ -6,22 +6,21 @@ use mc_rng::SimdLevel;
 
 use crate::{Case, PeerJob, Programs};
 
-const ROUNDS: usize = 41;
-
 /// Times the cases on one thread, and returns their table.
 pub fn table(cases: Vec<Case>, programs: &mut Programs) -> String {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("one thread starts");
+    let second = if has_avx512() { " Ratio, AVX2 |" } else { "" };
     let mut table = format!(
-        "| Job | Monte, ns | Fastest peer | Peer, ns | Ratio, {} | Ratio, {} | Target |\n\
-         | --- | ---: | --- | ---: | ---: | ---: | --- |\n",
+        "| Job | Monte, ns | Fastest peer | Peer, ns | Ratio, {} |{second} Target |\n\
+         | --- | ---: | --- | ---: | ---: |{} --- |\n",
         SimdLevel::current(),
-        SimdLevel::Avx2.cap(SimdLevel::current),
+        if has_avx512() { " ---: |" } else { "" },
     );
     let mut skipped = Vec::new();
     for mut case in cases {
         let times = pool.install(|| measure(&mut case, programs));
         for (peer, seconds) in case.peers.iter().zip(&times.peers) {
-            if seconds.len() < ROUNDS && !skipped.contains(&peer.name) {
+            if seconds.len() < case.rounds && !skipped.contains(&peer.name) {
                 skipped.push(peer.name);
             }
         }
@@ -43,8 +42,8 @@ struct Times {
 fn measure(case: &mut Case, programs: &mut Programs) -> Times {
     let mut times =
         Times { best_level: vec![], avx2: vec![], peers: vec![vec![]; case.peers.len()] };
-    for _ in 0..ROUNDS {
-        times.avx2.push(SimdLevel::Avx2.cap(|| case.ours.time()));
+    for _ in 0..case.rounds {
+        times.avx2.extend(has_avx512().then(|| SimdLevel::Avx2.cap(|| case.ours.time())));
         times.best_level.push(case.ours.time());
         for (peer, seconds) in case.peers.iter_mut().zip(&mut times.peers) {
             seconds.extend(match &mut peer.job {
@@ -60,31 +59,35 @@ fn row(case: &Case, times: &Times) -> String {
     let nanoseconds =
         |seconds: &[f64]| three_digits(1e9 * median(seconds.to_vec()) / case.items as f64);
     let start = format!("| {} | {} |", case.name, nanoseconds(&times.best_level));
-    let peers = case.peers.iter().zip(&times.peers).filter(|(_, seconds)| seconds.len() == ROUNDS);
+    let peers =
+        case.peers.iter().zip(&times.peers).filter(|(_, seconds)| seconds.len() == case.rounds);
     let Some((peer, theirs)) =
         peers.min_by(|a, b| median(a.1.clone()).total_cmp(&median(b.1.clone())))
     else {
-        return format!("{start} | | | | |\n");
+        return format!("{start} | | | |{}\n", if has_avx512() { " |" } else { "" });
     };
     let ratio = |ours: &[f64]| {
         median(theirs.iter().zip(ours).map(|(theirs, ours)| theirs / ours).collect())
     };
-    let (best, avx2) = (ratio(&times.best_level), ratio(&times.avx2));
-    let target = case.target.map_or(String::new(), |target| {
-        format!(
-            "{}, {}",
-            (100.0 * target).round() / 100.0,
-            if best >= target { "met" } else { "**missed**" }
-        )
-    });
+    let best = ratio(&times.best_level);
+    let avx2 = if has_avx512() { format!(" {:.2} |", ratio(&times.avx2)) } else { String::new() };
+    let target = case.target.map_or(String::new(), |target| verdict(best, target));
+    format!("{start} {} | {} | **{best:.2}** |{avx2} {target} |\n", peer.name, nanoseconds(theirs))
+}
+
+fn has_avx512() -> bool {
+    SimdLevel::current() == SimdLevel::Avx512
+}
+
+pub(crate) fn verdict(ratio: f64, target: f64) -> String {
     format!(
-        "{start} {} | {} | **{best:.2}** | {avx2:.2} | {target} |\n",
-        peer.name,
-        nanoseconds(theirs)
+        "{}, {}",
+        (100.0 * target).round() / 100.0,
+        if ratio >= target { "met" } else { "**missed**" }
     )
 }
 
-fn median(mut values: Vec<f64>) -> f64 {
+pub(crate) fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
     values[values.len() / 2]
 }

@@ -2,6 +2,8 @@
 //!
 //! Each is a program that reads lines of `request items`, and answers each with the seconds that
 //! one run of that work takes. So its rounds interleave with ours, and its start-up is not timed.
+//! The request `genz` goes on with `method seed family dimension scales... shifts...`, and is answered with
+//! the seconds and the value of one integration.
 
 use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader, Write};
@@ -21,7 +23,7 @@ impl Program {
     pub(crate) fn needs(self) -> &'static str {
         match self {
             Self::Gsl => "a C compiler and GSL (Debian: libgsl-dev)",
-            Self::Python => "`python3`, or the one in `$PYTHON`, with numpy and scipy",
+            Self::Python => "`python3`, or the one in `$PYTHON`, with numpy, scipy and vegas",
         }
     }
 
@@ -54,15 +56,20 @@ pub struct Programs(HashMap<Program, Option<Running>>);
 impl Programs {
     /// The seconds that a run takes, or `None` if the program does not work here.
     pub(crate) fn time(&mut self, program: Program, request: &str, items: usize) -> Option<f64> {
+        self.ask(program, &format!("{request} {items}"))?.first().copied()
+    }
+
+    /// The numbers in the answer to a line, or `None` if the program does not work here.
+    pub(crate) fn ask(&mut self, program: Program, request: &str) -> Option<Vec<f64>> {
         let skip =
             |error| eprintln!("Skipping {program:?} ({error}). It needs {}.", program.needs());
         let slot =
             self.0.entry(program).or_insert_with(|| Running::start(program).map_err(skip).ok());
-        let seconds = slot.as_mut()?.ask(request, items).map_err(skip).ok();
-        if seconds.is_none() {
+        let numbers = slot.as_mut()?.ask(request).map_err(skip).ok();
+        if numbers.is_none() {
             *slot = None;
         }
-        seconds
+        numbers
     }
 }
 
@@ -79,11 +86,12 @@ impl Running {
         Ok(Self { child, answers })
     }
 
-    fn ask(&mut self, request: &str, items: usize) -> io::Result<f64> {
-        writeln!(self.child.stdin.as_mut().expect("it is piped"), "{request} {items}")?;
+    fn ask(&mut self, request: &str) -> io::Result<Vec<f64>> {
+        writeln!(self.child.stdin.as_mut().expect("it is piped"), "{request}")?;
         let mut answer = String::new();
         self.answers.read_line(&mut answer)?;
-        answer.trim().parse().map_err(|_| io::Error::other(format!("no answer to `{request}`")))
+        let numbers: Result<_, _> = answer.trim().split(' ').map(str::parse).collect();
+        numbers.map_err(|_| io::Error::other(format!("no answer to `{request}`")))
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! One list of cases serves both the criterion benches and the `compare` program.
 
+mod accuracy;
 mod case;
 mod cases;
 mod compare;

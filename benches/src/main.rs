@@ -1,4 +1,4 @@
-//! `compare LAYER [PART OF A NAME]` prints a layer's table of ratios.
+//! `compare LAYER [PART OF A NAME]` prints a layer's tables of ratios. The name `accuracy` picks the second.
 
 use std::process::ExitCode;
 
@@ -15,6 +15,10 @@ fn main() -> ExitCode {
     };
     let mut cases = (layer.cases)();
     cases.retain(|case| case.name.contains(&filter));
-    print!("{}", table(cases, &mut Programs::default()));
+    let mut programs = Programs::default();
+    print!("{}", table(cases, &mut programs));
+    if let Some(accuracy) = layer.accuracy.filter(|_| "accuracy".starts_with(&filter)) {
+        print!("\n{}", accuracy(&mut programs));
+    }
     ExitCode::SUCCESS
 }

@@ -13,7 +13,7 @@ use std::marker::PhantomData;
 use rand::rngs::SmallRng;
 use rand::{SeedableRng, TryRng};
 
-use crate::{Case, Job};
+use crate::{Case, Job, Programs};
 
 /// A crate of the stack, with its cases.
 #[derive(Clone, Copy, Debug)]
@@ -22,15 +22,17 @@ pub struct Layer {
     pub name: &'static str,
     /// Sets up its cases.
     pub cases: fn() -> Vec<Case>,
+    /// Measures a second table, of times to the same accuracy.
+    pub accuracy: Option<fn(&mut Programs) -> String>,
 }
 
 /// From the lowest.
 pub const LAYERS: &[Layer] = &[
-    Layer { name: "rng", cases: rng::cases },
-    Layer { name: "dist", cases: dist::cases },
-    Layer { name: "integrate", cases: integrate::cases },
-    Layer { name: "chain", cases: chain::cases },
-    Layer { name: "mcmc", cases: mcmc::cases },
+    Layer { name: "rng", cases: rng::cases, accuracy: None },
+    Layer { name: "dist", cases: dist::cases, accuracy: None },
+    Layer { name: "integrate", cases: integrate::cases, accuracy: Some(crate::accuracy::table) },
+    Layer { name: "chain", cases: chain::cases, accuracy: None },
+    Layer { name: "mcmc", cases: mcmc::cases, accuracy: None },
 ];
 
 /// The values in one fill: 512 KiB of them, which stay in the second-level cache.

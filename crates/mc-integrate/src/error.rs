@@ -98,7 +98,9 @@ pub enum Error {
         count: u64,
     },
     /// The cross-entropy method did not get to its event.
-    #[error("the best tenth of the scores reached {reached:?} in {rounds} rounds, not the level {level:?}")]
+    #[error(
+        "the best tenth of the scores reached {reached:?} in {rounds} rounds, not the level {level:?}"
+    )]
     LevelNotReached {
         /// The level of the event.
         level: f64,

@@ -60,7 +60,8 @@ pub use estimate::{Estimate, Estimates, Warning};
 pub use integral::Integral;
 pub use mc_rng::{InvalidParameter, Rule, Seed, Stream};
 pub use methods::{
-    Allocation, Antithetic, Halton, Importance, LatinHypercube, Method, Midpoint, Plain, Quasi, Sobol, Stratified, Vegas,
+    Allocation, Antithetic, Halton, Importance, LatinHypercube, Method, Midpoint, Plain, Quasi,
+    Sobol, Stratified, Vegas,
 };
 pub use points::{HaltonPoints, PointSet, SobolPoints};
 pub use problem::{Answer, Batched, Conditioned, Difference, Integrand, Outcome, Problem};
@@ -68,5 +69,7 @@ pub use run::{Budget, Progress, Stop, TracePoint};
 pub use series::{BatchMeans, EffectiveSize, Undefined};
 pub use simulation::Simulation;
 pub use tally::Tally;
-pub use weighted::{CrossEntropy, Defensive, Family, Proposed, Sequential, Source, Weighted, Weights};
+pub use weighted::{
+    CrossEntropy, Defensive, Family, Proposed, Sequential, Source, Weighted, Weights,
+};
 pub use {mc_dist as dist, ndarray, rand};

@@ -100,7 +100,8 @@ impl<F: Fn(&mut Stream) -> V + Sync, V: Outcome> Simulation<F> {
         Rule::AtLeast(1.0).check("the number of outputs", V::OUTPUTS as f64)?;
         let conclude = |raw| with_controls(V::conclude(raw)?, &self.controls);
         let trial = &self.trial;
-        let start = || |rng: &mut Stream, trials, values: &mut [f64]| fill(trial, rng, trials, values);
+        let start =
+            || |rng: &mut Stream, trials, values: &mut [f64]| fill(trial, rng, trials, values);
         answer(Budget::run(self.limits, &conclude, &mut progress, |budget| {
             budget.spend(seed, V::OUTPUTS, V::OUTPUTS, start, Tally::estimates)
         })?)

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use mc_integrate::Estimate;
-use mc_rng::{Blocks, Seed};
+use mc_rng::Seed;
+
+pub use super::coverage::Coverage;
 
 /// The p-value below which a seeded fit fails.
 const SIGNIFICANCE: f64 = 1e-4;
@@ -29,13 +31,14 @@ pub struct Checks {
     data: Option<PathBuf>,
     depth: Depth,
     table: String,
+    appendix: String,
     failures: usize,
 }
 
 impl Checks {
     pub fn new(data: Option<PathBuf>, depth: Depth) -> Self {
         let table = "| Check | Result | Verdict |\n| --- | --- | --- |\n".to_owned();
-        Self { data, depth, table, failures: 0 }
+        Self { data, depth, table, appendix: String::new(), failures: 0 }
     }
 
     pub fn size<T>(&self, short: T, full: T) -> T {
@@ -88,24 +91,22 @@ impl Checks {
         exact: f64,
         run: impl Fn(Seed) -> Result<Estimate, E> + Sync,
     ) -> Result<()> {
-        let estimates: Vec<_> = Blocks::SINGLE
-            .map(seeds, |block| run(Seed::new(block.index())))
-            .into_iter()
-            .collect::<Result<_, _>>()?;
-        let percent = |count: usize| 100.0 * count as f64 / seeds as f64;
-        let covered = percent(
-            estimates.iter().filter(|estimate| estimate.interval(0.95).contains(&exact)).count(),
-        );
-        let warned =
-            percent(estimates.iter().filter(|estimate| !estimate.warnings().is_empty()).count());
+        let coverage = Coverage::of(&Coverage::estimates(seeds, run)?, exact);
+        let Coverage { covered, warned } = coverage;
         let result =
             format!("95% intervals cover {covered:.1}% of {seeds} seeds; {warned:.1}% warn");
-        self.record(check, &result, (92.5..=98.0).contains(&covered) && warned <= 2.0);
+        self.record(check, &result, coverage.is_true());
         Ok(())
     }
 
-    pub fn table(&self) -> &str {
-        &self.table
+    /// Adds a table of details after that of the checks.
+    pub fn append(&mut self, table: &str) {
+        println!("\n{table}");
+        self.appendix += &format!("\n{table}");
+    }
+
+    pub fn table(&self) -> String {
+        format!("{}{}", self.table, self.appendix)
     }
 
     pub fn failures(&self) -> usize {

@@ -2,6 +2,7 @@
 
 mod chain;
 mod checks;
+mod coverage;
 mod dist;
 mod integrate;
 mod mcmc;
@@ -40,7 +41,7 @@ pub fn run(layers: &[Layer], data: Option<PathBuf>, depth: Depth, output: Output
         }?;
         failures += checks.failures();
         if output == Output::Docs {
-            rewrite("validation.md", &layer.to_string(), checks.table())?;
+            rewrite("validation.md", &layer.to_string(), &checks.table())?;
         }
     }
     ensure!(failures == 0, "{failures} checks failed");

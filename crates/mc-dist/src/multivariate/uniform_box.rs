@@ -45,7 +45,10 @@ impl UniformBox {
 
     fn place(&self, coordinates: &mut [f64]) {
         for point in coordinates.chunks_exact_mut(self.sides.len()) {
-            point.iter_mut().zip(&self.sides).for_each(|(x, (low, high))| *x = low + (high - low) * *x);
+            point
+                .iter_mut()
+                .zip(&self.sides)
+                .for_each(|(x, (low, high))| *x = low + (high - low) * *x);
         }
     }
 

@@ -36,8 +36,10 @@ impl Estimates {
         for i in (0..used).filter(|&i| factor[[i, i]] > 0.0) {
             let (control, unit) = (&self[order[i]], self[order[i]].magnitude());
             let known = shifted(exact[order[i] - targets.len()], -unit);
-            let own = ((control.value_in(unit) - known) / control.std_error_in(unit)).clamp(-1e100, 1e100);
-            errors[i] = (0..i).fold(own, |left, k| left - factor[[i, k]] * errors[k]) / factor[[i, i]];
+            let own = ((control.value_in(unit) - known) / control.std_error_in(unit))
+                .clamp(-1e100, 1e100);
+            errors[i] =
+                (0..i).fold(own, |left, k| left - factor[[i, k]] * errors[k]) / factor[[i, i]];
         }
         let rank = (0..used).filter(|&i| factor[[i, i]] > 0.0).count() as f64;
         let loadings: Vec<Vec<f64>> =
@@ -52,14 +54,18 @@ impl Estimates {
             let (mut inflation, mut shape) = (1.0, Shape::Normal);
             if let Some(freedom) = target.shape.freedom() {
                 if freedom - rank < 1.0 {
-                    return Err(Error::TooManyControls { controls: exact.len(), values: freedom as u64 + 1 });
+                    return Err(Error::TooManyControls {
+                        controls: exact.len(),
+                        values: freedom as u64 + 1,
+                    });
                 }
                 inflation = (freedom + dot(&errors, &errors)) / (freedom - rank);
                 shape = Shape::new(Some(freedom - rank), target.shape.skewness());
             }
             let unit = target.magnitude();
             let (value, error) = (target.value_in(unit), target.std_error_in(unit));
-            let (value, error) = (value - error * dot(row, &errors), error * (left * inflation).sqrt());
+            let (value, error) =
+                (value - error * dot(row, &errors), error * (left * inflation).sqrt());
             Ok(Estimate::in_units(value, error, unit, shape)
                 .derived_from(order[..used].iter().map(|&i| &self[i]).chain([target]))
                 .with_plain_spread(|unit| target.plain_spread(unit))

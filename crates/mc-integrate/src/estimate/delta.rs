@@ -41,17 +41,26 @@ impl Estimates {
         let values: Vec<f64> = self.iter().map(Estimate::value).collect();
         let value = Rule::Finite.check("the function of the estimates", function(&values))?;
         let factor = root(self.correlation(), &(0..self.len()).collect::<Vec<_>>());
-        // A step is short for the slope's sake, but long enough to stand out from the rounding.
-        let precision = self.iter().filter(|part| part.std_error > 0.0).map(Estimate::relative_error);
-        let step = (1e-7 / precision.fold(1.0, f64::min)).clamp(1e-3, 1.0);
         let (mut std_error, mut bend) = (0.0, 0.0);
         for direction in factor.columns() {
             let rise = |errors: f64| {
-                let moved = self.iter().zip(direction).map(|(part, along)| {
-                    part.value() + errors * along * part.std_error()
-                });
+                let moved = self
+                    .iter()
+                    .zip(direction)
+                    .map(|(part, along)| part.value() + errors * along * part.std_error());
                 function(&moved.collect::<Vec<_>>()) - value
             };
+            // A step is short for the slope's sake, but long enough to stand out from the rounding.
+            let moves = self
+                .iter()
+                .zip(direction)
+                .filter(|(part, along)| **along != 0.0 && part.std_error > 0.0);
+            let speed =
+                moves.map(|(part, along)| along.abs() * part.relative_error()).fold(0.0, f64::max);
+            if speed == 0.0 {
+                continue;
+            }
+            let step = (1e-7 / speed).clamp(1e-3, 1.0).max(1e-11 / speed);
             let slope = (rise(step) - rise(-step)) / (2.0 * step);
             std_error = libm::hypot(std_error, Rule::Finite.check("the function's slope", slope)?);
             bend += (rise(1.0) - slope).abs() + (rise(-1.0) + slope).abs();
@@ -112,7 +121,11 @@ impl Estimates {
             let ((a, b), (c, d)) = (terms(i), terms(j));
             let shared = a * c * r[[i, j]] - a * d * r[[i, last]] - b * c * r[[j, last]] + b * d;
             let scale = gap(a, b, r[[i, last]]) * gap(c, d, r[[j, last]]);
-            if i == j || scale == 0.0 { f64::from(i == j) } else { (shared / scale).clamp(-1.0, 1.0) }
+            if i == j || scale == 0.0 {
+                f64::from(i == j)
+            } else {
+                (shared / scale).clamp(-1.0, 1.0)
+            }
         });
         Ok(Self::from_parts(parts, correlation))
     }

@@ -14,9 +14,16 @@ use crate::exponent::shifted;
 pub(crate) enum Shape {
     Normal,
     /// The skewness is that of the estimate, not of one value.
-    Student { freedom: f64, skewness: f64 },
+    Student {
+        freedom: f64,
+        skewness: f64,
+    },
     /// A hit adds `step` to a trial's value.
-    Count { hits: u64, trials: u64, step: f64 },
+    Count {
+        hits: u64,
+        trials: u64,
+        step: f64,
+    },
 }
 
 impl Shape {
@@ -70,7 +77,10 @@ impl Estimate {
         let (below, above) = match self.shape {
             Shape::Count { hits, trials, step } => {
                 let reach = |hits| step * clopper_pearson(hits, trials, tail);
-                (reach(hits), reach(trials - hits))
+                // Rounding must not take a probability below 0.
+                let below =
+                    Some(reach(hits)).filter(|below| (below - self.value).abs() > 1e-15 * below);
+                (below.unwrap_or(self.value), reach(trials - hits))
             }
             _ if tail == 0.0 => (f64::INFINITY, f64::INFINITY),
             shape => [self.std_error * multiplier(shape, tail); 2].into(),

@@ -64,13 +64,19 @@ fn pooled_count(parts: [&Estimate; 2], exponent: i64, value: f64) -> Option<Shap
     let [a, b] = parts.map(|part| match part.shape {
         Shape::Count { hits, trials, step } if trials == part.evaluations => {
             let step = shifted(step, part.exponent - exponent);
-            Some((hits, trials, step, part.value_in(exponent) - step * (hits as f64 / trials as f64)))
+            Some((
+                hits,
+                trials,
+                step,
+                part.value_in(exponent) - step * (hits as f64 / trials as f64),
+            ))
         }
         _ => None,
     });
     let (a, b) = (a?, b?);
     let slack = 1e-9 * a.2 + 1e-15 * value.abs();
-    let shape = Shape::Count { hits: a.0.checked_add(b.0)?, trials: a.1.checked_add(b.1)?, step: a.2 };
+    let shape =
+        Shape::Count { hits: a.0.checked_add(b.0)?, trials: a.1.checked_add(b.1)?, step: a.2 };
     ((a.2 - b.2).abs() <= slack && (a.3 - b.3).abs() <= slack).then_some(shape)
 }
 

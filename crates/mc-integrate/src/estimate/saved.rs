@@ -49,7 +49,8 @@ macro_rules! convert {
 impl Saved {
     fn restore(self) -> Result<Estimate, Error> {
         let estimate = Estimate::new(self.value, self.std_error)?;
-        Rule::AtMost(MAX_EXPONENT as f64).check("the size of exponent", (self.exponent as f64).abs())?;
+        Rule::AtMost(MAX_EXPONENT as f64)
+            .check("the size of exponent", (self.exponent as f64).abs())?;
         Rule::NonNegative.check_each("plain_spread", &self.plain_spread)?;
         Rule::NonNegative.check_each("effective_size", &self.effective_size)?;
         Rule::Finite.check_each("tail_index", &self.tail_index)?;
@@ -64,7 +65,8 @@ impl Saved {
             }
             Shape::Count { hits, trials, step } => {
                 Rule::AtLeast(2.0).check("trials", trials as f64)?;
-                Rule::AtLeast(0.0).check("trials less hits", (i128::from(trials) - i128::from(hits)) as f64)?;
+                Rule::AtLeast(0.0)
+                    .check("trials less hits", (i128::from(trials) - i128::from(hits)) as f64)?;
                 Rule::NonNegative.check("step", step)?;
             }
         }
@@ -98,7 +100,10 @@ impl SavedList {
         for row in &self.correlation {
             same_size("the number of columns", size, row.len())?;
         }
-        Estimates::new(self.parts, Array2::from_shape_fn([size; 2], |(i, j)| self.correlation[i][j]))
+        Estimates::new(
+            self.parts,
+            Array2::from_shape_fn([size; 2], |(i, j)| self.correlation[i][j]),
+        )
     }
 }
 

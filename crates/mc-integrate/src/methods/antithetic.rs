@@ -4,7 +4,7 @@ use mc_dist::{Bulk, Uniform};
 use mc_rng::Rule;
 
 use crate::run::{Batch, TrialSize};
-use crate::{Budget, Error, Estimates, Method, Problem, Seed, Stream, Tally};
+use crate::{Budget, Error, Estimates, Method, Problem, Seed, Stream, Tally, Warning};
 
 /// Each point is paired with its mirror image through the centre of the box, or the median of the law.
 ///
@@ -44,7 +44,11 @@ impl Method for Antithetic {
             let odds = &tally.summaries()[outputs..];
             let means = tally.estimates_by(|i, even| {
                 let plain = |unit| libm::hypot(even.std_dev(unit), odds[i].root_mean_square(unit));
-                even.estimate().with_plain_spread(plain)
+                // Pairs that agree say nothing of a sliver where the symmetry fails.
+                let exact = even
+                    .exact_estimate(&odds[i])
+                    .map(|exact| exact.with_warning(Warning::NoVariation));
+                exact.unwrap_or_else(|| even.estimate()).with_plain_spread(plain)
             })?;
             Ok(Some(problem.integral_from(means)))
         })

@@ -4,8 +4,8 @@ use mc_dist::{Density, Multivariate};
 
 use crate::error::same_size;
 use crate::exponent::weigh;
-use crate::weighted::ln_weight;
 use crate::run::{Batch, TrialSize};
+use crate::weighted::ln_weight;
 use crate::{Budget, Error, Estimates, Method, Problem, Seed, Stream, Tally};
 
 /// How many points of the domain are checked to be within the proposal's reach.
@@ -73,7 +73,12 @@ impl<P: Multivariate + Density<[f64]> + Sync> Importance<P> {
         Ok(evaluations)
     }
 
-    fn draw(&self, problem: &Problem<'_>, rng: &mut Stream, room: &mut Scratch) -> Result<(), Error> {
+    fn draw(
+        &self,
+        problem: &Problem<'_>,
+        rng: &mut Stream,
+        room: &mut Scratch,
+    ) -> Result<(), Error> {
         self.proposal.fill_points(rng, &mut room.points);
         room.inside.clear();
         room.ln_weights.clear();
@@ -132,7 +137,8 @@ impl<P: Multivariate + Density<[f64]> + Sync> Method for Importance<P> {
             let estimates = tally.estimates_by(|i, weighted| {
                 let estimate = weighted.weighted_estimate(&sizes[i]);
                 let spread = |unit| {
-                    let (root, mean) = (plain[i].root_mean_square(unit), estimate.value_in(unit).abs());
+                    let (root, mean) =
+                        (plain[i].root_mean_square(unit), estimate.value_in(unit).abs());
                     ln_measure.map_or(f64::NAN, |_| (root - mean).sqrt() * (root + mean).sqrt())
                 };
                 estimate.clone().with_plain_spread(spread)

@@ -29,7 +29,12 @@ impl Design for Hypercube {
         self.size
     }
 
-    fn sweep(&self, problem: &Problem<'_>, rng: &mut Stream, sums: &mut [Summary]) -> Result<(), Error> {
+    fn sweep(
+        &self,
+        problem: &Problem<'_>,
+        rng: &mut Stream,
+        sums: &mut [Summary],
+    ) -> Result<Option<Vec<f64>>, Error> {
         let dimension = problem.dimension();
         // Were the slices always the same, a jump near the edge of one could hide from every sweep.
         let count = (self.size - rng.random_range(0..=self.size / 4)) as usize;
@@ -52,7 +57,7 @@ impl Design for Hypercube {
             problem.evaluate_on_cube(&mut points, &mut values)?;
             Summary::add_each(sums, &values);
         }
-        Ok(())
+        Ok(None)
     }
 }
 

@@ -27,12 +27,20 @@ fn cells(side: u64, dimension: usize) -> u64 {
 fn side_within(evaluations: u64, dimension: usize) -> u64 {
     let fits = |side| cells(side, dimension).checked_add(cells(side / 2, dimension));
     (0..63).rev().fold(0, |side, bit| {
-        if fits(side | 1 << bit).is_some_and(|needed| needed <= evaluations) { side | 1 << bit } else { side }
+        if fits(side | 1 << bit).is_some_and(|needed| needed <= evaluations) {
+            side | 1 << bit
+        } else {
+            side
+        }
     })
 }
 
 /// `None` if the run was cancelled.
-fn means(problem: &Problem<'_>, budget: &mut Budget<'_>, side: u64) -> Result<Option<Vec<f64>>, Error> {
+fn means(
+    problem: &Problem<'_>,
+    budget: &mut Budget<'_>,
+    side: u64,
+) -> Result<Option<Vec<f64>>, Error> {
     let (dimension, outputs) = (problem.dimension(), problem.outputs());
     let (count, batch) = (cells(side, dimension), batch_length(dimension) as u64);
     let work = |block: Block| {
@@ -53,7 +61,8 @@ fn means(problem: &Problem<'_>, budget: &mut Budget<'_>, side: u64) -> Result<Op
         }
         Ok(summaries)
     };
-    let blocks = Blocks::of(NonZeroU64::new((count / 64).clamp(16, 1 << 14)).unwrap_or(NonZeroU64::MIN));
+    let blocks =
+        Blocks::of(NonZeroU64::new((count / 64).clamp(16, 1 << 14)).unwrap_or(NonZeroU64::MIN));
     let mut totals = vec![Summary::default(); outputs];
     let ending = budget.in_blocks(blocks, count, work, |_, summaries| {
         Summary::merge_each(&mut totals, &summaries);
@@ -71,7 +80,8 @@ impl Method for Midpoint {
     ) -> Result<Estimates, Error> {
         let dimension = problem.dimension();
         let needed = libm::exp2(dimension as f64) + 1.0;
-        Rule::AtLeast(needed).check("evaluations, for a grid in this dimension,", budget.left() as f64)?;
+        Rule::AtLeast(needed)
+            .check("evaluations, for a grid in this dimension,", budget.left() as f64)?;
         let mut last = 1;
         budget.in_stages(|budget, goal| {
             // Grids do not nest, so without a tolerance all goes to one, after a small one to cancel with.

@@ -16,8 +16,14 @@ pub(super) trait Design: Sync {
     /// The most points in a sweep.
     fn size(&self) -> u64;
 
-    /// Adds the weighted values of one sweep to `values`.
-    fn sweep(&self, problem: &Problem<'_>, rng: &mut Stream, values: &mut [Summary]) -> Result<(), Error>;
+    /// Runs one sweep, and adds its values to `values`. Returns their weighted means, if the weights are
+    /// not in those values already.
+    fn sweep(
+        &self,
+        problem: &Problem<'_>,
+        rng: &mut Stream,
+        values: &mut [Summary],
+    ) -> Result<Option<Vec<f64>>, Error>;
 
     /// For a design with unequal weights, the standard deviation of each output under plain sampling.
     fn plain(&self) -> Option<&[f64]> {
@@ -59,26 +65,28 @@ pub(super) fn integrate<D: Design>(
         }
         let Some((design, sweeps, _)) = &mut current else { return Ok(None) };
 
-        let done = sweeps.means.count();
+        let done = sweeps.count();
         // A sweep may have fewer points than its size, which leaves room for another round.
         for round in 1.. {
             let wanted = goal.saturating_sub(budget.spent()) / design.size();
-            let least = FIRST_SWEEPS.saturating_sub(sweeps.means.count());
+            let least = FIRST_SWEEPS.saturating_sub(sweeps.count());
             let count = wanted.max(least).min(budget.left() / design.size());
             let empty = sweeps.fork();
             let work = |block: Block| {
                 let mut values = empty.clone();
-                design.sweep(problem, &mut block.rng(seed.child(round)), &mut values).map(|()| values)
+                design
+                    .sweep(problem, &mut block.rng(seed.child(round)), &mut values)
+                    .map(|means| (values, means))
             };
-            let ending = budget.in_blocks(Blocks::SINGLE, count, work, |_, values| {
-                sweeps.add(&values).map(|()| values[0].count())
+            let ending = budget.in_blocks(Blocks::SINGLE, count, work, |_, (values, means)| {
+                sweeps.add(&values, means.as_deref()).map(|()| values[0].count())
             })?;
             if count == 0 || ending.is_break() || budget.is_cancelled() {
                 break;
             }
         }
         let enough = if budget.is_cancelled() { FIRST_SWEEPS.min(budget.evaluations()) } else { 2 };
-        if sweeps.means.count() < enough.max(done + 1) {
+        if sweeps.count() < enough.max(done + 1) {
             return Ok(None);
         }
         let means = sweeps.estimates(design.plain())?;

@@ -10,6 +10,8 @@ use crate::methods::BELOW_ONE;
 use crate::{Error, Seed};
 
 const MAX_DIMENSION: usize = 100_000;
+/// The points that are made at a time.
+const PIECE: usize = 1_024;
 
 /// Halton's sequence in up to 100,000 dimensions: coordinate `j` of point `i` has the digits of `i` in the
 /// `j`th prime, reversed. It has 2³² points, from the origin.
@@ -39,7 +41,8 @@ impl HaltonPoints {
     /// If the dimension is 0 or above 100,000.
     pub fn new(dimension: usize) -> Result<Self, Error> {
         Rule::AtLeast(1.0).check("dimension", dimension as f64)?;
-        Rule::AtMost(MAX_DIMENSION as f64).check("the dimension of Halton points", dimension as f64)?;
+        Rule::AtMost(MAX_DIMENSION as f64)
+            .check("the dimension of Halton points", dimension as f64)?;
         let is_prime = |n: &u32| (2..=n.isqrt()).all(|factor| !n.is_multiple_of(factor));
         Ok(Self { bases: (2..).filter(is_prime).take(dimension).collect(), keys: None })
     }
@@ -63,38 +66,65 @@ fn mix(word: u64) -> u64 {
     })
 }
 
-/// A coordinate whose first digits are settled.
+/// A scrambled coordinate, after some digits of its index.
 #[derive(Clone, Copy)]
 struct Prefix {
     /// The scrambled digits so far, as a whole number.
     digits: u64,
-    /// The fraction that follows them if every later digit of the index is 0.
+    /// The fraction that follows them if every later digit of the index is 0, and the coordinate then.
     rest: u64,
+    value: f64,
 }
 
 impl Prefix {
+    /// `unit` is the worth of the last digit.
+    #[inline]
+    fn new(digits: u64, rest: u64, unit: f64) -> Self {
+        let fraction = ((rest >> 12) as i64 as f64 + 0.5) * f64::EPSILON;
+        Self { digits, rest, value: (digits as i64 as f64 + fraction) * unit }
+    }
+
     /// After one more digit of the index.
     #[inline]
-    fn then(self, digit: u32, base: u32) -> Self {
+    fn then(self, digit: u32, base: u32, unit: f64) -> Self {
         let (wide, product) = (u64::from(base), u128::from(self.rest) * u128::from(base));
         let (shift, rest) = ((product >> 64) as u64, product as u64);
         if digit == 0 {
-            return Self { digits: self.digits * wide + shift, rest };
+            return Self { digits: self.digits * wide + shift, rest, ..self };
         }
-        let slope = 1 + ((mix(self.rest) >> 32) * (wide - 1) >> 32);
+        let slope = 1 + (((mix(self.rest) >> 32) * (wide - 1)) >> 32);
         let rest = mix(self.rest ^ u64::from(digit).wrapping_mul(0x6a09_e667_f3bc_c909));
-        Self { digits: self.digits * wide + (shift + slope * u64::from(digit)) % wide, rest }
+        let sum = shift + slope * u64::from(digit);
+        let scrambled =
+            if digit == 1 && sum < 2 * wide { sum.min(sum.wrapping_sub(wide)) } else { sum % wide };
+        Self::new(self.digits * wide + scrambled, rest, unit)
     }
 }
 
-fn scrambled_inverse(mut index: u32, base: u32, key: u64) -> f64 {
-    let (mut prefix, mut power) = (Prefix { digits: 0, rest: key }, 1.0);
-    while index > 0 {
-        (prefix, power) = (prefix.then(index % base, base), power * f64::from(base));
-        index /= base;
+/// One coordinate of `count` points. Those with the same low digits share the work on them.
+fn scrambled_axis(first: u64, count: usize, base: u32, key: u64) -> Vec<f64> {
+    let (mut lows, mut unit, step) = (vec![Prefix::new(0, key, 1.0)], 1.0, f64::from(base).recip());
+    while lows.len() as u64 * u64::from(base) <= count as u64 {
+        unit *= step;
+        lows = (0..base)
+            .flat_map(|digit| lows.iter().map(move |low| low.then(digit, base, unit)))
+            .collect();
     }
-    let rest = ((prefix.rest >> 12) as f64 + 0.5) * f64::EPSILON;
-    ((prefix.digits as f64 + rest) / power).clamp(1.0 - BELOW_ONE, BELOW_ONE)
+    let (span, mut values, mut run) = (lows.len() as u64, Vec::with_capacity(count), Vec::new());
+    while values.len() < count {
+        let index = first + values.len() as u64;
+        let (mut high, mut unit) = ((index / span) as u32, unit);
+        run.clear();
+        run.extend(lows[(index % span) as usize..].iter().take(count - values.len()));
+        while high > 0 {
+            unit *= step;
+            run.iter_mut()
+                .for_each(|prefix: &mut Prefix| *prefix = prefix.then(high % base, base, unit));
+            high /= base;
+        }
+        values.extend(run.iter().map(|prefix| prefix.value.clamp(1.0 - BELOW_ONE, BELOW_ONE)));
+    }
+    values
 }
 
 impl PointSet for HaltonPoints {
@@ -108,18 +138,29 @@ impl PointSet for HaltonPoints {
 
     fn scrambled(&self, seed: Seed) -> Self {
         let mut rng = seed.rng();
-        Self { bases: Arc::clone(&self.bases), keys: Some(self.bases.iter().map(|_| rng.next_u64()).collect()) }
+        Self {
+            bases: Arc::clone(&self.bases),
+            keys: Some(self.bases.iter().map(|_| rng.next_u64()).collect()),
+        }
     }
 
     fn fill(&self, first: u64, coordinates: &mut [f64]) -> Result<(), Error> {
         check_request(first, self.dimension(), coordinates.len())?;
-        for (axis, &base) in self.bases.iter().enumerate() {
-            let slots = coordinates.iter_mut().skip(axis).step_by(self.dimension());
-            for (slot, index) in slots.zip(first..) {
-                *slot = match &self.keys {
-                    Some(keys) => scrambled_inverse(index as u32, base, keys[axis]),
-                    None => radical_inverse(index as u32, base),
-                };
+        let dimension = self.dimension();
+        for (first, points) in
+            (first..).step_by(PIECE).zip(coordinates.chunks_mut(PIECE * dimension))
+        {
+            let count = points.len() / dimension;
+            for (axis, &base) in self.bases.iter().enumerate() {
+                let slots = points[axis..].iter_mut().step_by(dimension);
+                match &self.keys {
+                    Some(keys) => slots
+                        .zip(scrambled_axis(first, count, base, keys[axis]))
+                        .for_each(|(slot, x)| *slot = x),
+                    None => slots
+                        .zip(first..)
+                        .for_each(|(slot, index)| *slot = radical_inverse(index as u32, base)),
+                }
             }
         }
         Ok(())

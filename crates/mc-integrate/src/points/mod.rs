@@ -2,11 +2,13 @@
 
 mod directions;
 mod halton;
+mod interlaced;
 mod sobol;
 
 use crate::error::same_size;
 use crate::{Error, Seed};
 pub use halton::HaltonPoints;
+pub(crate) use interlaced::Interlaced;
 pub use sobol::SobolPoints;
 
 /// Both sequences have this many points.

@@ -12,13 +12,14 @@ use crate::sums::vectorised;
 use crate::{Error, Seed};
 
 /// Points are made in groups of about this many coordinates, so that vectors are full in any dimension.
-const GROUP_COORDINATES: usize = 128;
+const GROUP_COORDINATES: usize = 256;
 
 /// Sobol's sequence in up to 21,201 dimensions, with Joe and Kuo's direction numbers: 2³² points in Gray
 /// code order, from the origin. Use a power of two of them, from the start.
 ///
 /// [`scrambled`](PointSet::scrambled) is Owen's nested scrambling, by a keyed hash in which each digit
-/// depends only on those before it, as proposed by Laine and Karras (2011).
+/// depends only on those before it, as proposed by Laine and Karras (2011). A scrambled
+/// coordinate has 32 digits, and lies in the middle of the last.
 ///
 /// ```
 /// use mc_integrate::{PointSet, SobolPoints};
@@ -31,7 +32,7 @@ const GROUP_COORDINATES: usize = 128;
 #[derive(Clone)]
 pub struct SobolPoints {
     table: Arc<Table>,
-    /// Two for each coordinate of a group.
+    /// An odd factor and a term for each coordinate of a group.
     keys: Option<[Vec<u32>; 2]>,
 }
 
@@ -54,18 +55,23 @@ impl SobolPoints {
     /// If the dimension is 0 or above 21,201.
     pub fn new(dimension: usize) -> Result<Self, Error> {
         Rule::AtLeast(1.0).check("dimension", dimension as f64)?;
-        Rule::AtMost(MAX_DIMENSION as f64).check("the dimension of Sobol points", dimension as f64)?;
+        Rule::AtMost(MAX_DIMENSION as f64)
+            .check("the dimension of Sobol points", dimension as f64)?;
         let order = GROUP_COORDINATES.div_ceil(dimension).next_power_of_two().ilog2() as usize;
         let axes = directions(dimension);
         let mut first_group = vec![0; dimension];
         for i in 1..1_usize << order {
             for (axis, numbers) in axes.iter().enumerate() {
-                first_group.push(first_group[(i - 1) * dimension + axis] ^ numbers[i.trailing_zeros() as usize]);
+                first_group.push(
+                    first_group[(i - 1) * dimension + axis] ^ numbers[i.trailing_zeros() as usize],
+                );
             }
         }
         let mut steps = Vec::with_capacity((DIGITS - order) * first_group.len());
         for digit in order..DIGITS {
-            let step = |axis: &[u32; DIGITS]| axis[digit] ^ order.checked_sub(1).map_or(0, |last| axis[last]);
+            let step = |axis: &[u32; DIGITS]| {
+                axis[digit] ^ order.checked_sub(1).map_or(0, |last| axis[last])
+            };
             steps.extend(axes.iter().map(step).collect::<Vec<_>>().repeat(1 << order));
         }
         Ok(Self { table: Arc::new(Table { dimension, order, first_group, steps }), keys: None })
@@ -81,7 +87,12 @@ impl Table {
 
     /// Calls `convert` with the words of each group, their place in it, and their coordinates.
     #[inline(always)]
-    fn walk(&self, first: u64, mut coordinates: &mut [f64], convert: impl Fn(&[u32], usize, &mut [f64])) {
+    fn walk(
+        &self,
+        first: u64,
+        mut coordinates: &mut [f64],
+        convert: impl Fn(&[u32], usize, &mut [f64]),
+    ) {
         let (mut group, mut words) = (first >> self.order, self.first_group.clone());
         let mut gray = group ^ group >> 1;
         while gray != 0 {
@@ -90,7 +101,8 @@ impl Table {
         }
         let mut skipped = (first - (group << self.order)) as usize * self.dimension;
         loop {
-            let (now, later) = coordinates.split_at_mut(coordinates.len().min(words.len() - skipped));
+            let (now, later) =
+                coordinates.split_at_mut(coordinates.len().min(words.len() - skipped));
             convert(&words[skipped..], skipped, now);
             if later.is_empty() {
                 return;
@@ -101,14 +113,19 @@ impl Table {
     }
 }
 
-/// A bijection in which no bit depends on a higher one. The first sum makes its value uniform.
+/// A bijection in which no bit depends on a higher one. The random affine map in the middle gives any two
+/// points the joint law that Owen's scrambling does, and so its variance. The fixed maps around it break
+/// up the linear structure, without which errors would be far from normal.
 #[inline(always)]
-fn scramble(word: u32, first_key: u32, second_key: u32) -> u32 {
-    let mut x = word.wrapping_add(first_key);
-    x ^= x.wrapping_mul(0x9e37_79ba);
-    x = x.wrapping_mul(second_key | 1).wrapping_add(second_key.rotate_left(16));
-    x ^= x.wrapping_mul(0x6a09_e666);
-    x ^ x.wrapping_mul(0xbb67_ae84)
+fn scramble(word: u32, odd_factor: u32, term: u32) -> u32 {
+    let stir = |x: u32, even: u32| x ^ x.wrapping_mul(even);
+    stir(stir(word, 0x9e37_79ba).wrapping_mul(odd_factor).wrapping_add(term), 0x6a09_e666)
+}
+
+/// The digits as a number in `[-1/2, 1/2)`.
+#[inline(always)]
+fn centred(digits: u32) -> f64 {
+    f64::from((digits ^ 1).reverse_bits().cast_signed()) / LENGTH as f64
 }
 
 impl PointSet for SobolPoints {
@@ -122,8 +139,9 @@ impl PointSet for SobolPoints {
 
     fn scrambled(&self, seed: Seed) -> Self {
         let mut rng = seed.rng();
-        let keys = [(); 2].map(|()| {
-            let keys: Vec<u32> = (0..self.table.dimension).map(|_| rng.next_u32()).collect();
+        let keys = [1, 0].map(|low_bit| {
+            let keys: Vec<u32> =
+                (0..self.table.dimension).map(|_| rng.next_u32() | low_bit).collect();
             keys.repeat(1 << self.table.order)
         });
         Self { table: Arc::clone(&self.table), keys: Some(keys) }
@@ -131,9 +149,6 @@ impl PointSet for SobolPoints {
 
     fn fill(&self, first: u64, coordinates: &mut [f64]) -> Result<(), Error> {
         check_request(first, self.table.dimension, coordinates.len())?;
-        let one_to_two = |digits: u32, later: u32| {
-            f64::from_bits(1_f64.to_bits() | u64::from(digits.reverse_bits()) << 20 | u64::from(later))
-        };
         vectorised(
             #[inline(always)]
             || match &self.keys {
@@ -142,19 +157,19 @@ impl PointSet for SobolPoints {
                     coordinates,
                     #[inline(always)]
                     |words, _, slots| {
-                        slots.iter_mut().zip(words).for_each(|(x, &word)| *x = one_to_two(word, 0) - 1.0);
+                        slots.iter_mut().zip(words).for_each(|(x, &word)| *x = centred(word) + 0.5);
                     },
                 ),
-                Some([firsts, seconds]) => self.table.walk(
+                Some([factors, terms]) => self.table.walk(
                     first,
                     coordinates,
                     #[inline(always)]
                     |words, skipped, slots| {
-                        let keys = firsts[skipped..].iter().zip(&seconds[skipped..]);
-                        for ((x, &word), (&first, &second)) in slots.iter_mut().zip(words).zip(keys) {
-                            // The last 20 digits are random too, and half a unit keeps 0 out.
-                            let digits = scramble(word, first, second);
-                            *x = one_to_two(digits, (digits ^ second) >> 12) - (1.0 - f64::EPSILON / 2.0);
+                        let keys = factors[skipped..].iter().zip(&terms[skipped..]);
+                        for ((x, &word), (&factor, &term)) in slots.iter_mut().zip(words).zip(keys)
+                        {
+                            *x =
+                                centred(scramble(word, factor, term)) + (0.5 + 0.5 / LENGTH as f64);
                         }
                     },
                 ),

@@ -66,7 +66,9 @@ impl Domain {
                 #[inline(always)]
                 || {
                     for chunk in points.chunks_mut(self.lows.len()) {
-                        for ((x, low), half) in chunk.iter_mut().zip(&self.lows).zip(&self.half_widths) {
+                        for ((x, low), half) in
+                            chunk.iter_mut().zip(&self.lows).zip(&self.half_widths)
+                        {
                             *x = low + half * (2.0 * *x);
                         }
                     }

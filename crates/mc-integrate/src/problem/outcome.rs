@@ -105,10 +105,18 @@ pub(crate) fn with_controls(estimates: Estimates, exact: &[f64]) -> Result<Estim
 
 pub(crate) fn answer<A: Answer>(estimates: Estimates) -> Result<A, Error> {
     let is_finite = |part: &Estimate| part.value().is_finite() && part.std_error().is_finite();
-    if estimates.iter().all(is_finite) { answer_of_any_size(estimates) } else { Err(Error::Overflow) }
+    if estimates.iter().all(is_finite) {
+        answer_of_any_size(estimates)
+    } else {
+        Err(Error::Overflow)
+    }
 }
 
 pub(crate) fn answer_of_any_size<A: Answer>(estimates: Estimates) -> Result<A, Error> {
     let got = estimates.len();
-    A::from_estimates(estimates).ok_or(Error::Size { name: "the number of outputs", expected: 1, got })
+    A::from_estimates(estimates).ok_or(Error::Size {
+        name: "the number of outputs",
+        expected: 1,
+        got,
+    })
 }

@@ -74,7 +74,8 @@ impl Outcome for Difference {
 
     fn conclude(estimates: Estimates) -> Result<Estimates, Error> {
         same_size("the number of outputs", Self::OUTPUTS, estimates.len())?;
-        let apart = |unit| libm::hypot(estimates[0].plain_spread(unit), estimates[1].plain_spread(unit));
+        let apart =
+            |unit| libm::hypot(estimates[0].plain_spread(unit), estimates[1].plain_spread(unit));
         Ok(Estimates::independent([estimates[2].clone().with_plain_spread(apart)]))
     }
 }

@@ -43,7 +43,8 @@ impl<'a> Budget<'a> {
         let estimates = method(&mut budget)?;
         let stop = budget.stop.unwrap_or(Stop::Budget);
         Ok(budget.concluded(estimates)?.with_each(|i, part| {
-            let is_missed = limits.has_tolerance() && stop == Stop::Budget && limits.excess(&part) > 1.0;
+            let is_missed =
+                limits.has_tolerance() && stop == Stop::Budget && limits.excess(&part) > 1.0;
             let trace = budget.traces.get_mut(i).map(std::mem::take).unwrap_or_default();
             part.with_run(stop, trace).doubted(is_missed.then_some(Warning::ToleranceMissed))
         }))
@@ -91,7 +92,8 @@ impl<'a> Budget<'a> {
             self.stop = Some(Stop::Cancelled);
         }
         // The first stage is short, and is finished so that there is something to keep.
-        let is_over = self.is_cancelled() && (self.latest.is_some() || self.spent > 64 * FIRST_GOAL);
+        let is_over =
+            self.is_cancelled() && (self.latest.is_some() || self.spent > 64 * FIRST_GOAL);
         if is_over { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
@@ -104,13 +106,20 @@ impl<'a> Budget<'a> {
         work: impl Fn(Block) -> Result<T, Error> + Sync,
         mut merge: impl FnMut(Block, T) -> Result<u64, Error>,
     ) -> Result<ControlFlow<()>, Error> {
-        let ending = blocks.merge(items, |block| (block, work(block)), |(block, result)| {
-            match result.and_then(|result| merge(block, result)).map(|made| self.charge(made)) {
+        let ending = blocks.merge(
+            items,
+            |block| (block, work(block)),
+            |(block, result)| match result
+                .and_then(|result| merge(block, result))
+                .map(|made| self.charge(made))
+            {
                 Err(error) => ControlFlow::Break(Err(error)),
-                Ok(ControlFlow::Break(())) if block.items().end < items => ControlFlow::Break(Ok(())),
+                Ok(ControlFlow::Break(())) if block.items().end < items => {
+                    ControlFlow::Break(Ok(()))
+                }
                 Ok(_) => ControlFlow::Continue(()),
-            }
-        });
+            },
+        );
         match ending {
             ControlFlow::Break(result) => result.map(ControlFlow::Break),
             ControlFlow::Continue(()) => Ok(ControlFlow::Continue(())),

@@ -85,7 +85,11 @@ impl Judge {
         let excess = excess.unwrap_or(f64::INFINITY);
         if excess > 1.0 {
             let growth = (1.1 * excess * excess).clamp(1.125, MAX_GROWTH);
-            return if limits.is_hopeless(excess, spent) { Verdict::GiveUp } else { Verdict::GrowBy(growth) };
+            return if limits.is_hopeless(excess, spent) {
+                Verdict::GiveUp
+            } else {
+                Verdict::GrowBy(growth)
+            };
         }
         let mut wanted = 0;
         for warning in parts.iter().flat_map(Estimate::warnings) {

@@ -85,7 +85,8 @@ impl Budget<'_> {
         let mut stages = (0..).map(|stage| seed.child(stage));
         self.in_stages(|budget, goal| {
             let (done, seed) = (total.count(), stages.next().unwrap_or(seed));
-            let wanted = (goal.saturating_sub(budget.spent()) / cost).max(FIRST_TRIALS.saturating_sub(done));
+            let wanted =
+                (goal.saturating_sub(budget.spent()) / cost).max(FIRST_TRIALS.saturating_sub(done));
             let trials = wanted.min(budget.left() / cost);
             // Small runs get small blocks, so that a few costly trials still fill the cores.
             let planned = if budget.has_tolerance() { goal } else { budget.evaluations() };
@@ -100,7 +101,10 @@ impl Budget<'_> {
                 for first in (done + block.items().start..end).step_by(batch as usize) {
                     let trials = first..first.saturating_add(batch).min(end);
                     values.resize((trials.end - first) as usize * width, 0.0);
-                    run(&mut rng, Batch { trials, values: &mut values, exponents: &mut exponents })?;
+                    run(
+                        &mut rng,
+                        Batch { trials, values: &mut values, exponents: &mut exponents },
+                    )?;
                     tally.add_shifted(&values, &exponents)?;
                 }
                 Ok(tally)

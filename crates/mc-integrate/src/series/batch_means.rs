@@ -110,7 +110,8 @@ impl BatchMeans {
         let std_error = batches.std_dev(unit) * share.sqrt();
         let shape = Shape::new(Some(batches.count() as f64 - 1.0), 0.0);
         let mean = crate::exponent::shifted(all.mean(), -unit);
-        let estimate = Estimate::in_units(mean, std_error, unit, shape).with_evaluations(all.count());
+        let estimate =
+            Estimate::in_units(mean, std_error, unit, shape).with_evaluations(all.count());
         if std_error == 0.0 {
             return Ok(estimate.with_warning(Warning::NoVariation));
         }

@@ -66,7 +66,7 @@ impl Estimate {
                 let variance = sum(&centred.values, |x| x * x) / (count - 1.0);
                 let estimate = Self::new(centred.mean, (variance / effective_size).sqrt())?
                     .scaled(1.0, centred.exponent.into())
-.with_effective_size(effective_size);
+                    .with_effective_size(effective_size);
                 if effective_size < ENOUGH {
                     estimate.with_warning(Warning::ShortSeries { effective_size })
                 } else {

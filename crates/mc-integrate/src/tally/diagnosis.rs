@@ -4,6 +4,7 @@ use super::summary::{Moments, Summary};
 use super::tails::MAX_KEPT;
 use super::{tail_index, tail_length};
 use crate::estimate::Shape;
+use crate::exponent::shifted;
 use crate::{Estimate, Warning};
 
 /// Below this many values, a heavy tail cannot be told from a light one.
@@ -12,15 +13,19 @@ const ENOUGH_VALUES: u64 = 100;
 const ENOUGH_HITS: u64 = 10;
 /// The variance is infinite from a tail index of 1/2. The fit scatters by 0.07 or more.
 const HEAVY_INDEX: f64 = 0.42;
+/// From 24 values, an index of 1/2 comes out below this in one run of a hundred.
+const LEVEL_INDEX: f64 = 0.29;
 /// A tail is harmless, whatever its shape, if the variance rests on more values than this.
 const BROAD_BASE: f64 = 250.0;
 /// At this skewness of the mean, 95% intervals that ignore it miss 2% more often.
 const MAX_SKEWNESS: f64 = 0.3;
 /// Weights that are worth fewer values than this, and under a tenth of their number, have collapsed.
 const ENOUGH_WEIGHT: f64 = 100.0;
-/// Replicates whose errors come from a tail with this index are too skewed for Student's t.
-const SKEWED_INDEX: f64 = 0.1;
-
+/// Replicates are too skewed for Student's t if their extreme values decide them this closely, and come
+/// from a tail with at least this index. Over singular integrands the grip is above 0.93 in 98% of runs,
+/// and over Genz's corner peaks it is below 0.92.
+const TIGHT_GRIP: f64 = 0.92;
+const SKEWED_INDEX: f64 = 0.12;
 /// Values that agree to this share differ by rounding, whose shape says nothing.
 const ROUNDING: f64 = 1e-13;
 
@@ -42,22 +47,26 @@ impl Summary {
             self.tails.as_ref().map(|tails| tails.deviations(&self.moments)).unwrap_or_default();
         let is_rounding = greatest - least <= ROUNDING * greatest.abs();
         let unit = if is_rounding { 0.0 } else { squares.sqrt().recip() };
-        let powers = |side: &mut Vec<f64>| {
-            // Sorted, so that the sums do not depend on how the selection left them.
-            side.sort_unstable_by(|a, b| b.total_cmp(a));
-            side.iter().map(|x| x.max(0.0) * unit).fold((0.0, 0.0), |(cubes, fourths), z| {
-                (cubes + z * z * z, fourths + z * z * z * z)
-            })
+        // The sums are at most 1, and are taken in whole numbers so that their order does not matter.
+        let powers = |side: &[f64]| {
+            let whole = |x: f64| (x.min(1.0) / f64::EPSILON) as i64;
+            let sums =
+                side.iter().map(|x| x.max(0.0) * unit).fold([0, 0], |[cubes, fourths], z| {
+                    [cubes + whole(z * z * z), fourths + whole(z * z * z * z)]
+                });
+            sums.map(|sum| sum as f64 * f64::EPSILON)
         };
-        let mut sides = [upper, lower];
-        let [up, down] = sides.each_mut().map(powers);
-        let [upper, lower] = sides;
-        let is_upward = self.moments.deviation(greatest) >= -self.moments.deviation(least);
+        let (up, down) = (powers(&upper), powers(&lower));
         Extremes {
-            far: if is_upward { upper } else { lower },
-            skewness: up.0 - down.0,
-            base: f64::recip(up.1 + down.1),
+            far: if self.reaches_up() { upper } else { lower },
+            skewness: up[0] - down[0],
+            base: f64::recip(up[1] + down[1]),
         }
+    }
+
+    /// Whether the greatest value is further from the mean than the least.
+    pub(super) fn reaches_up(&self) -> bool {
+        self.moments.deviation(self.moments.greatest) >= -self.moments.deviation(self.moments.least)
     }
 
     fn index_of(&self, extremes: &mut Extremes) -> Option<f64> {
@@ -103,7 +112,8 @@ impl Summary {
 
     fn heavy_tail(&self, extremes: &mut Extremes) -> Option<Warning> {
         let index = (extremes.base < BROAD_BASE).then(|| self.index_of(extremes)).flatten()?;
-        (index > HEAVY_INDEX).then_some(Warning::HeavyTail { index })
+        (index > HEAVY_INDEX && !levels_off(&mut extremes.far))
+            .then_some(Warning::HeavyTail { index })
     }
 
     fn doubt(&self, extremes: &mut Extremes) -> Option<Warning> {
@@ -139,29 +149,67 @@ impl Summary {
             .with_tail_index(self.index_of(&mut extremes))
     }
 
+    /// The mean, if these means agree to rounding although the `values` in them vary: the method is exact
+    /// for the integrand, as mirrored points are for a linear one.
+    pub(crate) fn exact_estimate(&self, values: &Self) -> Option<Estimate> {
+        let unit = values.moments.exponent;
+        let rounding =
+            f64::EPSILON * values.root_mean_square(unit).max(self.root_mean_square(unit));
+        let is_exact =
+            self.std_dev(unit) <= 4.0 * rounding && values.std_dev(unit) > 1e3 * rounding;
+        let mean = shifted(self.moments.mean(), self.moments.exponent - unit);
+        is_exact.then(|| {
+            Estimate::in_units(mean, rounding, unit, Shape::Normal).with_evaluations(self.count())
+        })
+    }
+
     /// The mean of independent replicates, each a mean of some of `values`.
-    pub(super) fn replicated_estimate(&self, values: &Self) -> Estimate {
-        let estimate = self.mean_with(self.student(&self.extremes()));
-        let mut extremes = values.extremes();
+    ///
+    /// Even points remove the error of the bulk, but not that of each replicate's most extreme value.
+    /// `grip` is the correlation between that and the replicate's mean. A few dozen replicates seldom show
+    /// how skewed this makes them, so it is worked out from the tail of all the values.
+    pub(super) fn replicated_estimate(&self, values: &Self, grip: f64) -> Estimate {
+        if let Some(exact) = self.exact_estimate(values).filter(|_| values.hits().is_none()) {
+            return exact.doubted(values.scarcity()).with_evaluations(values.count());
+        }
+        let (mut extremes, count) = (values.extremes(), self.count() as f64);
+        let length = tail_length(values.count()).min(MAX_KEPT).min(8 * count.min(1e3) as usize);
+        let is_held = grip > 0.5 && extremes.base.is_finite();
+        let index = is_held.then(|| tail_index(&mut extremes.far, length)).flatten();
+        // The theory of a sum has the cube of the grip. In several dimensions the neighbours of an extreme
+        // value cancel a part of it, and the sixth power fits the measured coverage.
+        let share = grip * grip;
+        let from_tail = index.map_or(0.0, pareto_skewness) * share * share * share / count.sqrt();
+        let is_skewed = grip > TIGHT_GRIP
+            && index.is_some_and(|index| index > SKEWED_INDEX)
+            && from_tail > MAX_SKEWNESS;
         let are_equal = self.moments.least == self.moments.greatest;
         let doubt = values
             .scarcity()
             .or(are_equal.then_some(Warning::NoVariation))
             .or_else(|| values.heavy_tail(&mut extremes))
-            .or_else(|| self.skewed_by(values, &mut extremes));
-        estimate.doubted(doubt).with_evaluations(values.count())
+            .or(is_skewed.then_some(Warning::Skewed { skewness: from_tail }));
+        let skewness = self.extremes().skewness.abs().max(from_tail.min(MAX_SKEWNESS));
+        let shape = Shape::Student { freedom: count - 1.0, skewness };
+        self.mean_with(shape).doubted(doubt).with_evaluations(values.count())
     }
+}
 
-    /// Even points remove the error of the bulk, but not that of each replicate's greatest value. This
-    /// is the skewness that those alone would give the mean.
-    fn skewed_by(&self, values: &Self, extremes: &mut Extremes) -> Option<Warning> {
-        let exponent = values.moments.exponent;
-        let error = self.std_dev(exponent) / (self.count() as f64).sqrt() * values.count() as f64;
-        let rank = extremes.far.len().checked_sub(1)?.min(self.count() as usize);
-        extremes.far.sort_unstable_by(|a, b| b.total_cmp(a));
-        let excesses = extremes.far[..rank].iter().map(|x| (x - extremes.far[rank]) / error);
-        let skewness: f64 = excesses.map(|z| z * z * z).sum();
-        (skewness > MAX_SKEWNESS && values.index_of(extremes)? > SKEWED_INDEX)
-            .then_some(Warning::Skewed { skewness: skewness.min(1.0) })
+/// Whether the very greatest deviations lie closer together than a power law would put them, as at the
+/// top of a peak. The measure is Hill's estimate of the index.
+fn levels_off(deviations: &mut [f64]) -> bool {
+    const TOP: usize = 24;
+    if deviations.len() <= TOP {
+        return false;
     }
+    let (top, &mut base, _) = deviations.select_nth_unstable_by(TOP, |a, b| b.total_cmp(a));
+    top.sort_unstable_by(f64::total_cmp);
+    base > 0.0 && top.iter().map(|x| libm::log(x / base)).sum::<f64>() < LEVEL_INDEX * TOP as f64
+}
+
+/// The skewness of a generalised Pareto law. From an index of 1/3 it is infinite, and a large number stands
+/// for that.
+fn pareto_skewness(index: f64) -> f64 {
+    let k = index.clamp(-1.0, 0.27);
+    2.0 * (1.0 + k) * (1.0 - 2.0 * k).sqrt() / (1.0 - 3.0 * k)
 }

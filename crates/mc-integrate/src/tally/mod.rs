@@ -15,8 +15,8 @@ use crate::sums::{first_not_finite, sum_pairs, vectorised};
 use crate::{Error, Estimate, Estimates};
 pub(crate) use pareto::{tail_index, tail_length};
 pub(crate) use replicates::Replicates;
-use summary::{Change, Moments};
 pub(crate) use summary::Summary;
+use summary::{Change, Moments};
 
 /// Turns independent values into [`Estimates`] of their means, in constant memory.
 ///
@@ -52,6 +52,10 @@ impl Tally {
         let mut summaries = vec![Summary::with_tails(); outputs];
         summaries.resize(outputs + asides, Summary::default());
         Self { summaries, outputs, products: vec![0.0; pairs(outputs).count()] }
+    }
+
+    fn without_tails(outputs: usize) -> Self {
+        Self { summaries: vec![Summary::default(); outputs], ..Self::new(outputs) }
     }
 
     /// An empty tally to merge into this one later. It passes over values that are no longer extreme.
@@ -146,6 +150,11 @@ impl Tally {
         mut estimate: impl FnMut(usize, &Summary) -> Estimate,
     ) -> Result<Estimates, Error> {
         Rule::AtLeast(2.0).check("the number of trials", self.count() as f64)?;
+        let parts = (0..self.outputs).map(|i| estimate(i, &self.summaries[i])).collect();
+        Ok(Estimates::from_parts(parts, self.correlation()))
+    }
+
+    fn correlation(&self) -> Array2<f64> {
         let mut correlation = Array2::eye(self.outputs);
         for ((i, j), &product) in pairs(self.outputs).zip(&self.products) {
             let [a, b] = [i, j].map(|k| self.summaries[k].moments.squares.sqrt());
@@ -154,7 +163,6 @@ impl Tally {
                 correlation[[j, i]] = correlation[[i, j]];
             }
         }
-        let parts = (0..self.outputs).map(|i| estimate(i, &self.summaries[i])).collect();
-        Ok(Estimates::from_parts(parts, correlation))
+        correlation
     }
 }

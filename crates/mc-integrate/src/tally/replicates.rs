@@ -7,7 +7,9 @@ use crate::{Error, Estimates};
 /// The means of the replicates, which give the error, and their values, which may discredit it.
 #[derive(Clone, Debug)]
 pub(crate) struct Replicates {
-    pub means: Tally,
+    means: Tally,
+    /// For each output, a tally of each replicate's mean, greatest value and least value.
+    ends: Vec<Tally>,
     pub values: Vec<Summary>,
 }
 
@@ -17,7 +19,12 @@ impl Replicates {
     pub const COUNT: u64 = 32;
 
     pub fn new(outputs: usize) -> Self {
-        Self { means: Tally::new(outputs), values: vec![Summary::with_tails(); outputs] }
+        let values = vec![Summary::with_tails(); outputs];
+        Self { means: Tally::new(outputs), ends: vec![Tally::without_tails(3); outputs], values }
+    }
+
+    pub fn count(&self) -> u64 {
+        self.means.count()
     }
 
     /// Empty summaries to merge into `values` later.
@@ -25,17 +32,39 @@ impl Replicates {
         self.values.iter().map(Summary::fork).collect()
     }
 
-    /// Adds a replicate that consists of these values.
-    pub fn add(&mut self, values: &[Summary]) -> Result<(), Error> {
+    /// Adds a replicate that consists of these values. Its means are theirs, unless others are given.
+    pub fn add(&mut self, values: &[Summary], means: Option<&[f64]>) -> Result<(), Error> {
         Summary::merge_each(&mut self.values, values);
-        self.means.add(&values.iter().map(Summary::mean).collect::<Vec<_>>())
+        let mut ends: Vec<_> = values.iter().map(Summary::mean_and_ends).collect();
+        ends.iter_mut().zip(means.unwrap_or_default()).for_each(|(ends, &mean)| ends[0] = mean);
+        self.add_ends(&ends)
+    }
+
+    /// Replaces the replicates and keeps the values. Each has a [`Summary::mean_and_ends`] for each output.
+    pub fn replace(&mut self, replicates: &[[f64; 3]]) -> Result<(), Error> {
+        *self = Self { values: std::mem::take(&mut self.values), ..Self::new(self.ends.len()) };
+        self.add_ends(replicates)
+    }
+
+    fn add_ends(&mut self, replicates: &[[f64; 3]]) -> Result<(), Error> {
+        let outputs = self.ends.len();
+        let column = |output: usize, k: usize| {
+            replicates[output..].iter().step_by(outputs).map(move |ends| ends[k])
+        };
+        for (output, tally) in self.ends.iter_mut().enumerate() {
+            tally.add(&(0..3).flat_map(|k| column(output, k)).collect::<Vec<_>>())?;
+        }
+        self.means.add(&(0..outputs).flat_map(|output| column(output, 0)).collect::<Vec<_>>())
     }
 
     /// `plain` has the spread of each output under plain sampling, if the values do not show it.
     pub fn estimates(&self, plain: Option<&[f64]>) -> Result<Estimates, Error> {
         self.means.estimates_by(|i, means| {
-            let estimate = means.replicated_estimate(&self.values[i]);
-            estimate.with_plain_spread(|unit| plain.map_or(self.values[i].std_dev(unit), |plain| shifted(plain[i], -unit)))
+            let values = &self.values[i];
+            let grip = self.ends[i].correlation()[[0, if values.reaches_up() { 1 } else { 2 }]];
+            let spread =
+                |unit| plain.map_or(values.std_dev(unit), |plain| shifted(plain[i], -unit));
+            means.replicated_estimate(values, grip).with_plain_spread(spread)
         })
     }
 }

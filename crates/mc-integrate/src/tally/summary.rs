@@ -181,6 +181,12 @@ impl Summary {
         shifted(self.moments.mean(), self.moments.exponent)
     }
 
+    /// The mean, the greatest value and the least.
+    pub fn mean_and_ends(&self) -> [f64; 3] {
+        let moments = &self.moments;
+        [moments.mean(), moments.greatest, moments.least].map(|x| shifted(x, moments.exponent))
+    }
+
     /// The standard deviation of one value, in units of `2^exponent`.
     pub fn std_dev(&self, exponent: i64) -> f64 {
         let Moments { squares, count, .. } = self.moments;

@@ -2,6 +2,7 @@
 
 use super::summary::Moments;
 use crate::exponent::shifted;
+use crate::sums::vectorised;
 
 /// The most values that are kept of each tail, between prunings up to twice as many.
 pub(super) const MAX_KEPT: usize = 512;
@@ -88,11 +89,26 @@ impl Tails {
 impl Side {
     fn add(&mut self, values: &[f64], factor: f64, count: u64) {
         let floor = self.floor;
-        for chunk in values.chunks(8) {
-            if chunk.iter().fold(false, |any, x| any | (x * factor > floor)) {
-                self.values.extend(chunk.iter().map(|x| x * factor).filter(|&x| x > floor));
-            }
-        }
+        let (chunks, rest) = values.as_chunks::<8>();
+        let mut found = [0.0; 8];
+        vectorised(
+            #[inline(always)]
+            || {
+                for chunk in chunks {
+                    let chunk = chunk.map(|x| x * factor);
+                    if chunk.iter().fold(false, |any, &x| any | (x > floor)) {
+                        let mut length = 0;
+                        for x in chunk {
+                            found[length % 8] = x;
+                            length += usize::from(x > floor);
+                        }
+                        self.values.extend_from_slice(&found);
+                        self.values.truncate(self.values.len() - 8 + length);
+                    }
+                }
+            },
+        );
+        self.values.extend(rest.iter().map(|x| x * factor).filter(|&x| x > floor));
         if self.values.len() > 2 * MIN_KEPT {
             let kept = (3 * count.isqrt() + 3).clamp(MIN_KEPT as u64, MAX_KEPT as u64) as usize;
             if self.values.len() > 2 * kept {

@@ -70,27 +70,37 @@ impl CrossEntropy {
         Rule::Finite.check("level", level)?;
         let (mut proposal, mut arrivals, mut reached) = (law.clone(), 0, f64::NEG_INFINITY);
         for round in 0..self.max_rounds {
-            let (points, scores) = self.draw(&proposal, seed.child(round), |point| match score(point) {
-                value if value.is_nan() => Err(Error::IntegrandNotFinite { point: point.to_vec(), value }),
-                value => Ok(value),
-            })?;
+            let (points, scores) =
+                self.draw(&proposal, seed.child(round), |point| match score(point) {
+                    value if value.is_nan() => {
+                        Err(Error::IntegrandNotFinite { point: point.to_vec(), value })
+                    }
+                    value => Ok(value),
+                })?;
             let rank = (ELITE * self.points as f64) as usize;
             let mut ranked = scores.clone();
             reached = ranked.select_nth_unstable_by(rank, |a, b| b.total_cmp(a)).1.min(level);
             // Where scores tie, those above the tie lead the way.
             let is_tied = reached < level && scores.iter().any(|&score| score > reached);
-            let weigh = |(point, &score): (&[f64], &f64)| match score > reached || (score == reached && !is_tied) {
+            let weigh = |(point, &score): (&[f64], &f64)| match score > reached
+                || (score == reached && !is_tied)
+            {
                 true => ln_weight(law.ln_density(point), &proposal, point),
                 false => Ok(f64::NEG_INFINITY),
             };
-            let ln_weights: Result<Vec<f64>, _> = points.chunks(law.dimension()).zip(&scores).map(weigh).collect();
+            let ln_weights: Result<Vec<f64>, _> =
+                points.chunks(law.dimension()).zip(&scores).map(weigh).collect();
             proposal = proposal.tilt(&points, Weights::from_ln(&ln_weights?)?.normalised())?;
             arrivals += u64::from(reached == level);
             if arrivals > FINAL_ROUNDS {
                 break;
             }
         }
-        if arrivals > 0 { Ok(proposal) } else { Err(Error::LevelNotReached { level, reached, rounds: self.max_rounds }) }
+        if arrivals > 0 {
+            Ok(proposal)
+        } else {
+            Err(Error::LevelNotReached { level, reached, rounds: self.max_rounds })
+        }
     }
 
     /// A proposal for a target whose log density is known up to a constant. While the weights are too
@@ -137,7 +147,8 @@ impl CrossEntropy {
         let dimension = proposal.dimension();
         Rule::AtLeast(1.0).check("dimension", dimension as f64)?;
         Rule::AtLeast(100.0).check("points", self.points as f64)?;
-        Rule::AtMost((MAX_COORDINATES / dimension as f64).floor()).check("points", self.points as f64)?;
+        Rule::AtMost((MAX_COORDINATES / dimension as f64).floor())
+            .check("points", self.points as f64)?;
         let (mut points, mut numbers) = (Vec::new(), Vec::new());
         let blocks = BLOCKS.map(self.points as u64, |block| {
             let mut points = vec![0.0; block.items().count() * dimension];

@@ -56,10 +56,14 @@ impl<P: Multivariate, W: Multivariate> Multivariate for Defensive<P, W> {
         let dimension = self.dimension();
         self.main.fill_points(rng, coordinates);
         let is_wide = |_: &_| Uniform::STANDARD.sample(rng) < self.share;
-        let chosen: Vec<&mut [f64]> = coordinates.chunks_exact_mut(dimension).filter(is_wide).collect();
+        let chosen: Vec<&mut [f64]> =
+            coordinates.chunks_exact_mut(dimension).filter(is_wide).collect();
         let mut points = vec![0.0; chosen.len() * dimension];
         self.wide.fill_points(rng, &mut points);
-        chosen.into_iter().zip(points.chunks(dimension)).for_each(|(slot, point)| slot.copy_from_slice(point));
+        chosen
+            .into_iter()
+            .zip(points.chunks(dimension))
+            .for_each(|(slot, point)| slot.copy_from_slice(point));
     }
 }
 

@@ -74,8 +74,9 @@ impl Family for MultivariateNormal {
         let columns: Vec<_> = (0..dimension).map(column).collect();
         // The widening is shared among the axes, as its cost multiplies over them.
         let widening = 1.0 + (WIDENING * WIDENING - 1.0) / (dimension as f64).sqrt();
-        let covariance =
-            Array2::from_shape_fn([dimension; 2], |(i, j)| widening * dot(&columns[i], &columns[j]));
+        let covariance = Array2::from_shape_fn([dimension; 2], |(i, j)| {
+            widening * dot(&columns[i], &columns[j])
+        });
         let fitted = Self::new(Array1::from(mean), covariance)?;
         // A singular fit has no density, and this says so.
         fitted.ln_pdf(&points[..dimension.min(points.len())])?;

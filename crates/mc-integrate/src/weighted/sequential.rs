@@ -2,14 +2,9 @@
 
 use std::fmt;
 
-use mc_rng::Rule;
-
 use super::{Source, Weights};
 use crate::exponent::MAX_LN_WEIGHT;
 use crate::{Error, Stream};
-
-/// The most particles in a population.
-const MAX_PARTICLES: f64 = 1e7;
 
 /// Sequential importance sampling: a state is built a step at a time, and each step multiplies its weight.
 /// It is a [`Source`] for [`Weighted`](crate::Weighted), where one evaluation is one finished state.
@@ -77,7 +72,6 @@ where
         trials: usize,
         visit: &mut impl FnMut(&S, f64) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        Rule::AtMost(MAX_PARTICLES).check("particles", self.particles as f64)?;
         let (mut states, mut ln_weights) = (Vec::new(), vec![0.0; self.particles]);
         for _ in 0..trials {
             states.clear();
@@ -100,12 +94,18 @@ where
                 } else if self.particles > 1 && step + 1 < self.steps {
                     let weights = Weights::from_ln(&ln_weights)?;
                     if weights.effective_size() < 0.5 * self.particles as f64 {
-                        states = weights.resample(rng, self.particles).map(|i| states[i].clone()).collect();
+                        states = weights
+                            .resample(rng, self.particles)
+                            .map(|i| states[i].clone())
+                            .collect();
                         ln_weights.fill(weights.ln_mean());
                     }
                 }
             }
-            states.iter().zip(&ln_weights).try_for_each(|(state, &ln_weight)| visit(state, ln_weight))?;
+            states
+                .iter()
+                .zip(&ln_weights)
+                .try_for_each(|(state, &ln_weight)| visit(state, ln_weight))?;
         }
         Ok(())
     }
@@ -114,6 +114,9 @@ where
 impl<A, B> fmt::Debug for Sequential<A, B> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Sequential");
-        fields.field("steps", &self.steps).field("particles", &self.particles).finish_non_exhaustive()
+        fields
+            .field("steps", &self.steps)
+            .field("particles", &self.particles)
+            .finish_non_exhaustive()
     }
 }

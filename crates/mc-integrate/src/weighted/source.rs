@@ -64,7 +64,11 @@ impl<T, P> Proposed<T, P> {
 }
 
 /// The logarithm of the target's density over the proposal's, at a point that the proposal drew.
-pub(crate) fn ln_weight(ln_target: f64, proposal: &impl Density<[f64]>, point: &[f64]) -> Result<f64, Error> {
+pub(crate) fn ln_weight(
+    ln_target: f64,
+    proposal: &impl Density<[f64]>,
+    point: &[f64],
+) -> Result<f64, Error> {
     if ln_target == f64::NEG_INFINITY {
         return Ok(ln_target);
     }
@@ -73,11 +77,15 @@ pub(crate) fn ln_weight(ln_target: f64, proposal: &impl Density<[f64]>, point: &
             Err(Error::Uncovered { point: point.to_vec(), ln_density })
         }
         ln_density if ln_target - ln_density <= MAX_LN_WEIGHT => Ok(ln_target - ln_density),
-        ln_density => Err(Error::Weight { point: point.to_vec(), ln_weight: ln_target - ln_density }),
+        ln_density => {
+            Err(Error::Weight { point: point.to_vec(), ln_weight: ln_target - ln_density })
+        }
     }
 }
 
-impl<T: Fn(&[f64]) -> f64 + Sync, P: Multivariate + Density<[f64]> + Sync> Source for Proposed<T, P> {
+impl<T: Fn(&[f64]) -> f64 + Sync, P: Multivariate + Density<[f64]> + Sync> Source
+    for Proposed<T, P>
+{
     type Draw = [f64];
 
     fn draw(
@@ -89,9 +97,9 @@ impl<T: Fn(&[f64]) -> f64 + Sync, P: Multivariate + Density<[f64]> + Sync> Sourc
         let dimension = self.proposal.dimension().max(1);
         let mut points = vec![0.0; trials * dimension];
         self.proposal.fill_points(rng, &mut points);
-        points
-            .chunks(dimension)
-            .try_for_each(|point| visit(point, ln_weight((self.ln_target)(point), &self.proposal, point)?))
+        points.chunks(dimension).try_for_each(|point| {
+            visit(point, ln_weight((self.ln_target)(point), &self.proposal, point)?)
+        })
     }
 }
 

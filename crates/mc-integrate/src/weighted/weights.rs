@@ -63,7 +63,11 @@ impl Weights {
 
     /// Systematic resampling: `count` indices in rising order. Each comes up its weight times `count`,
     /// rounded up or down, and that often on average.
-    pub fn resample<R: Rng + ?Sized>(&self, rng: &mut R, count: usize) -> impl Iterator<Item = usize> + use<'_, R> {
+    pub fn resample<R: Rng + ?Sized>(
+        &self,
+        rng: &mut R,
+        count: usize,
+    ) -> impl Iterator<Item = usize> + use<'_, R> {
         let start: f64 = Uniform::STANDARD.sample(rng);
         let last = self.normalised.iter().rposition(|&weight| weight > 0.0).unwrap_or(0);
         let (mut index, mut reached) = (0, self.normalised[0]);

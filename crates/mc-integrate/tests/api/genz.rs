@@ -49,7 +49,9 @@ impl Genz {
 
     /// Every family in 1, 5 and 10 dimensions.
     pub fn all() -> impl Iterator<Item = Self> {
-        [1, 5, 10].into_iter().flat_map(|dimension| Family::ALL.map(|family| Self::new(family, dimension)))
+        [1, 5, 10]
+            .into_iter()
+            .flat_map(|dimension| Family::ALL.map(|family| Self::new(family, dimension)))
     }
 
     pub fn integral(&self) -> Integral<Self> {
@@ -58,7 +60,8 @@ impl Genz {
 
     pub fn exact(&self) -> f64 {
         let axes = || self.scales.iter().copied().zip(self.shifts.iter().copied());
-        let product = |factor: fn(f64, f64) -> f64| axes().map(|(a, u)| factor(a, u)).product::<f64>();
+        let product =
+            |factor: fn(f64, f64) -> f64| axes().map(|(a, u)| factor(a, u)).product::<f64>();
         match self.family {
             Family::Oscillatory => {
                 let phase = TAU * self.shifts[0] + 0.5 * self.scales.iter().sum::<f64>();
@@ -68,19 +71,24 @@ impl Genz {
             Family::CornerPeak => {
                 let vertex = |bits: u32| {
                     let chosen = self.scales.iter().enumerate().filter(|(i, _)| bits >> i & 1 == 1);
-                    (-1_f64).powi(bits.count_ones() as i32) / (1.0 + chosen.map(|(_, a)| a).sum::<f64>())
+                    (-1_f64).powi(bits.count_ones() as i32)
+                        / (1.0 + chosen.map(|(_, a)| a).sum::<f64>())
                 };
-                let divisor: f64 = self.scales.iter().zip(1..).map(|(a, i)| a * f64::from(i)).product();
+                let divisor: f64 =
+                    self.scales.iter().zip(1..).map(|(a, i)| a * f64::from(i)).product();
                 (0..1 << self.scales.len()).map(vertex).sum::<f64>() / divisor
             }
             Family::Gaussian => product(|a, u| {
                 let cdf = |x: f64| Normal::STANDARD.cdf(SQRT_2 * a * x);
                 PI.sqrt() / a * (cdf(1.0 - u) - cdf(-u))
             }),
-            Family::Continuous => product(|a, u| (2.0 - (-a * u).exp() - (a * (u - 1.0)).exp()) / a),
-            Family::Discontinuous => {
-                axes().enumerate().map(|(i, (a, u))| (a * if i < 2 { u } else { 1.0 }).exp_m1() / a).product()
+            Family::Continuous => {
+                product(|a, u| (2.0 - (-a * u).exp() - (a * (u - 1.0)).exp()) / a)
             }
+            Family::Discontinuous => axes()
+                .enumerate()
+                .map(|(i, (a, u))| (a * if i < 2 { u } else { 1.0 }).exp_m1() / a)
+                .product(),
         }
     }
 
@@ -106,7 +114,9 @@ impl Genz {
             }
             Family::ProductPeak => {
                 let top: f64 = scales.iter().map(|a| a * a).product();
-                each!(|x| top / (0..dimension).map(|i| 1.0 + distance(x, i).powi(2)).product::<f64>());
+                each!(
+                    |x| top / (0..dimension).map(|i| 1.0 + distance(x, i).powi(2)).product::<f64>()
+                );
             }
             Family::CornerPeak => each!(|x| (1.0 + linear(x)).powi(-1 - dimension as i32)),
             Family::Gaussian => {

@@ -1,7 +1,7 @@
 use mc_integrate::dist::{Exponential, Independent, Normal, Uniform, prelude::*};
 use mc_integrate::{Importance, Integral};
 
-use crate::{SEED, assert_covers, assert_refused, assert_spread};
+use crate::{SEED, assert_close, assert_covers, assert_refused, assert_spread};
 
 const INF: f64 = f64::INFINITY;
 
@@ -18,6 +18,27 @@ fn normal_tails_have_the_worked_values_and_variance() {
     assert_covers(&tail(3.0, 4.0), 0.001349898032);
     assert_spread(&tail(3.0, 4.0), 9.550331e-6_f64.sqrt());
     assert_covers(&tail(10.0, 10.0), 7.61985302416e-24);
+}
+
+#[test]
+fn gain_is_over_sampling_the_law_or_the_box() {
+    let tail = Integral::under(|z: &[f64]| z[0] > 3.0, Normal::STANDARD).method(normal(4.0));
+    assert_close(tail.run(SEED).unwrap().gain().unwrap(), 141.0, 0.03);
+    let peak = Integral::new(|x: &[f64]| (-2.0 * (x[0] - 5.0).abs()).exp(), [0.0..=10.0]);
+    assert_close(
+        peak.method(normal(5.0)).run(SEED).unwrap().gain().unwrap(),
+        4.00009 / 0.357666,
+        0.03,
+    );
+    let bell = Integral::new(|x: &[f64]| (-x[0] * x[0]).exp(), [0.0..=INF]);
+    assert_eq!(bell.method(normal(0.0)).run(SEED).unwrap().gain(), None);
+}
+
+#[test]
+fn result_below_the_smallest_number_keeps_its_logarithm() {
+    let tail = Integral::under(|z: &[f64]| z[0] > 100.0, Normal::STANDARD).method(normal(100.0));
+    // The logarithm of φ(100) / 100, times the series 1 - 1/100² + ...
+    assert_covers(&tail.run(SEED).unwrap().ln().unwrap(), -5_005.524_208_7);
 }
 
 #[test]

@@ -1,14 +1,42 @@
 //! Tests through the public API, one module a topic.
 
 mod bad_input;
+mod combining;
 mod estimate;
+mod every_method;
+#[allow(dead_code)]
+mod genz;
 mod importance;
 mod plain;
+mod points;
+mod reduction;
+#[cfg(feature = "serde")]
+mod saving;
 mod series;
+mod stopping;
+mod vegas;
+mod weighted;
 
-use mc_integrate::{Error, Estimate, Seed};
+use mc_integrate::{
+    Allocation, Antithetic, Error, Estimate, Halton, LatinHypercube, Method, Plain, Seed, Sobol,
+    Stratified, Vegas,
+};
 
 const SEED: Seed = Seed::new(1);
+
+/// The random methods that work on the unit cube.
+fn methods() -> [(&'static str, Box<dyn Method + Sync>); 8] {
+    [
+        ("plain", Box::new(Plain::default())),
+        ("antithetic", Box::new(Antithetic::default())),
+        ("proportional", Box::new(Stratified::default())),
+        ("Neyman", Box::new(Stratified::default().allocation(Allocation::Neyman))),
+        ("Latin", Box::new(LatinHypercube::default())),
+        ("Sobol", Box::new(Sobol::default())),
+        ("Halton", Box::new(Halton::default())),
+        ("Vegas", Box::new(Vegas::default())),
+    ]
+}
 
 /// Within four standard errors, with no warning.
 #[track_caller]
@@ -20,11 +48,15 @@ fn assert_covers(estimate: &Estimate, exact: f64) {
     assert!(estimate.warnings().is_empty(), "{estimate}");
 }
 
-/// The standard error is that of trials with this standard deviation, to 3%.
+/// The standard error is that of evaluations with this standard deviation, to 3%.
 #[track_caller]
 fn assert_spread(estimate: &Estimate, std_dev: f64) {
-    let measured = estimate.std_error() * (estimate.evaluations() as f64).sqrt();
-    assert!((measured / std_dev - 1.0).abs() < 0.03, "{measured:e}, not {std_dev:e}");
+    assert_close(estimate.std_error() * (estimate.evaluations() as f64).sqrt(), std_dev, 0.03);
+}
+
+#[track_caller]
+fn assert_close(got: f64, expected: f64, share: f64) {
+    assert!((got / expected - 1.0).abs() < share, "{got:e}, not {expected:e}");
 }
 
 #[track_caller]

@@ -1,4 +1,4 @@
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
+use std::f64::consts::{FRAC_PI_4, PI};
 
 use mc_integrate::dist::{Exponential, Normal, prelude::*};
 use mc_integrate::rand::RngExt;
@@ -9,29 +9,13 @@ use crate::{SEED, assert_covers, assert_spread};
 const INF: f64 = f64::INFINITY;
 
 #[test]
-fn worked_integrals_in_one_dimension() {
+fn infinite_sides_of_each_kind() {
     let check = |f: fn(f64) -> f64, range, exact| {
         assert_covers(&Integral::new(|x: &[f64]| f(x[0]), [range]).run(SEED).unwrap(), exact);
     };
-    check(
-        |x| ((FRAC_PI_2 * x).cos() / (1.0 + 2.0 * (FRAC_PI_2 * x).cos())).acos(),
-        0.0..=1.0,
-        5.0 * PI / 12.0,
-    );
-    check(|x| (-0.5 * x * x).exp(), 0.0..=1.0, 0.855624391892);
-    check(|x| ((20.0 * x).cos() + (50.0 * x).sin()).powi(2), 0.0..=1.0, 1.04527565815);
-    check(|x| (x + x * x).exp(), -2.0..=2.0, 93.162753292442);
     check(|x| x.exp(), -INF..=1.0, 1_f64.exp());
     check(|x| (-x).exp(), 1.0..=INF, (-1_f64).exp());
     check(|x| 1.0 / (1.0 + x * x), -INF..=INF, PI);
-}
-
-#[test]
-fn worked_integrals_in_two_dimensions() {
-    let wave = |x: &[f64]| (x[0] * x[1]).sqrt().cos();
-    assert_covers(&Integral::new(wave, [0.0..=5.0, 0.0..=4.0]).run(SEED).unwrap(), -4.11692288362);
-    let damped = Integral::new(|x: &[f64]| (-x[1] * x[1]).exp() * wave(x), [0.0..=1.0, 0.0..=INF]);
-    assert_covers(&damped.run(SEED).unwrap(), 0.767210919528);
 }
 
 #[test]
@@ -100,9 +84,10 @@ fn doubtful_results_warn() {
     let zero = run(|_| 0.0, 1_000);
     assert_eq!((zero.value(), zero.warnings()), (0.0, &[Warning::NoVariation][..]));
     assert_eq!(run(|x| x[0], 10).warnings(), [Warning::FewEvaluations { evaluations: 10 }]);
-    assert!(matches!(run(|x| x[0].powi(-2), 100_000).warnings(), [Warning::DominantValue { .. }]));
+    assert!(matches!(run(|x| x[0].powi(-2), 100_000).warnings(), [Warning::HeavyTail { .. }]));
     let tiny = Integral::new(|x: &[f64]| x[0], vec![0.0..=1e-200; 2]).run(SEED).unwrap();
-    assert_eq!(tiny.warnings(), [Warning::Underflow]);
+    assert_eq!(tiny.warnings(), [Warning::OutOfRange]);
+    assert_covers(&tiny.ln().unwrap(), 0.5_f64.ln() + 3.0 * 1e-200_f64.ln());
 }
 
 #[test]

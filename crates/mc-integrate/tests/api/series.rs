@@ -1,8 +1,8 @@
 use mc_integrate::dist::{Normal, prelude::*};
 use mc_integrate::ndarray::{Array2, array};
-use mc_integrate::{EffectiveSize, Estimate, Undefined, Warning};
+use mc_integrate::{BatchMeans, EffectiveSize, Estimate, Undefined, Warning};
 
-use crate::{SEED, assert_covers};
+use crate::{SEED, assert_close, assert_covers, assert_refused};
 
 /// Its integrated autocorrelation time is `(1 + φ) / (1 - φ)`.
 fn autoregression(coefficient: f64, length: usize) -> Array2<f64> {
@@ -35,6 +35,40 @@ fn error_scales_with_the_series() {
     assert!(
         [1e-20, 1e-300, 1e300].iter().all(|&scale| (error(scale) / error(1.0) - 1.0).abs() < 1e-12)
     );
+}
+
+fn batch_means(series: &Array2<f64>, piece: usize) -> Estimate {
+    let mut batches = BatchMeans::default();
+    series.as_slice().unwrap().chunks(piece).for_each(|values| batches.add(values).unwrap());
+    batches.estimate().unwrap()
+}
+
+#[test]
+fn batch_means_find_the_error_however_the_series_is_fed() {
+    let series = autoregression(0.9, 400_001);
+    let estimate = batch_means(&series, 1_000);
+    assert_eq!(estimate, batch_means(&series, 1));
+    assert_close(estimate.value(), series.mean().unwrap(), 1e-9);
+    assert_covers(&estimate, 0.0);
+    // The exact error is 1 / ((1 - φ) √n), and 48 batches measure it to a tenth.
+    assert_close(estimate.std_error(), 10.0 / 800_002_f64.sqrt(), 0.4);
+    assert_close(
+        batch_means(&(series * 1e-250), 77).std_error(),
+        1e-250 * estimate.std_error(),
+        1e-9,
+    );
+}
+
+#[test]
+fn batch_means_warn_of_short_batches_and_refuse_nan() {
+    assert!(matches!(
+        batch_means(&autoregression(0.99, 2_000), 7).warnings(),
+        [Warning::ShortSeries { .. }]
+    ));
+    let mut batches = BatchMeans::default();
+    batches.add(&[1.0, 2.0]).unwrap();
+    assert_refused(batches.add(&[3.0, f64::NAN]), "draw 3 of chain 0 is NaN");
+    assert_refused(batches.estimate(), "got 1 of 2");
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::tally::Summary;
 use crate::{Budget, Error, Problem, Seed, Stream};
 
 /// The fewest points that a cell of a line has on average, so that their number can vary.
-const LINE_POINTS: u64 = 16;
+const LINE_POINTS: u64 = 8;
 /// The most cells of a line.
 const LINE_CELLS: u64 = 256;
 /// A survey measures a cell's spread on this many points, if it can afford to.
@@ -21,11 +21,16 @@ const EVEN_SHARE: f64 = 0.1;
 
 /// A map of the unit cube onto itself, applied after stratifying.
 pub(crate) trait Warp: Sync {
+    /// Whether it puts the cells in other places from one run to the next.
+    const MOVES_CELLS: bool = true;
+
     /// Moves the points, and multiplies each one's weight by the Jacobian there.
     fn apply(&self, points: &mut [f64], weights: &mut [f64]);
 }
 
 impl Warp for () {
+    const MOVES_CELLS: bool = false;
+
     fn apply(&self, _: &mut [f64], _: &mut [f64]) {}
 }
 
@@ -38,12 +43,12 @@ pub(crate) struct Cover<W> {
     plain: Option<Vec<f64>>,
 }
 
-impl<W: Warp> Cover<W> {
-    /// The cells of a line, for sweeps of this size: a power of two.
-    pub fn line_cells(size: u64) -> u64 {
-        1 << (size / LINE_POINTS).clamp(1, LINE_CELLS).ilog2()
-    }
+/// The cells of a line, for sweeps of this size: a power of two.
+pub(crate) fn line_cells(size: u64) -> u64 {
+    1 << (size / LINE_POINTS).clamp(1, LINE_CELLS).ilog2()
+}
 
+impl<W: Warp> Cover<W> {
     pub fn even(strata: Strata, each: u64, warp: W) -> Self {
         let (counts, size) = (vec![each as u32; strata.cells() as usize], strata.cells() * each);
         Self { strata, counts, size, warp, plain: None }
@@ -60,31 +65,34 @@ impl<W: Warp> Cover<W> {
         warp: W,
     ) -> Result<Option<Self>, Error> {
         let dimension = problem.dimension();
+        let is_line = dimension == 1 && size >= LINE_POINTS;
         if pilot < SURVEY_POINTS {
-            let strata = Strata::up_to(if dimension == 1 { 1 } else { size }, dimension);
-            let each = size / strata.cells();
+            let strata = if is_line { Strata::mirrored(1) } else { Strata::up_to(size, dimension) };
+            let each = if is_line { size / 2 * 2 } else { size / strata.cells() };
             return Ok(Some(Self::even(strata, each, warp)));
         }
-        let most = if dimension == 1 { Self::line_cells(size) } else { size / 2 };
-        let strata = Strata::up_to(most.min(pilot / SURVEY_POINTS).max(1), dimension);
+        let most =
+            (pilot / SURVEY_POINTS).min(if is_line { line_cells(size) } else { size / 2 }).max(1);
+        let strata = if is_line { Strata::mirrored(most) } else { Strata::up_to(most, dimension) };
         let each = (pilot / strata.cells()).min(16 * SURVEY_POINTS);
         let survey = Survey::of(problem, budget, seed, &strata, each, &warp)?;
         Ok(survey.map(|survey| Self::by_spread(strata, size, &survey, warp)))
     }
 
-    /// One point for each cell, and the rest of `size` by the spread that the survey found there.
+    /// One point or pair for each cell, and the rest of `size` by the spread that the survey found there.
     pub fn by_spread(strata: Strata, size: u64, survey: &Survey, warp: W) -> Self {
         let mut claims = survey.spreads();
-        let cells = claims.len() as f64;
-        if strata.is_sliced_line() {
-            // The error of a sliced cell falls as `points^-1.5`.
+        let (cells, group) = (claims.len() as f64, if strata.is_mirrored() { 2 } else { 1 });
+        let size = size / u64::from(group);
+        if strata.is_mirrored() {
+            // The error of such a cell falls much faster with its points than under plain sampling.
             claims.iter_mut().for_each(|spread| *spread = spread.sqrt());
         } else if survey.points_in_each_cell() < 4 * SURVEY_POINTS as usize {
             // Lepage's (2021) power of 3/4 damps the noise of a few points.
             claims.iter_mut().for_each(|spread| *spread = spread.sqrt() * spread.sqrt().sqrt());
         }
         let mean = claims.iter().sum::<f64>() / cells;
-        let even = if strata.is_sliced_line() { 0.5 } else { EVEN_SHARE };
+        let even = if strata.is_mirrored() { 0.5 } else { EVEN_SHARE };
         // The point that every cell gets counts towards its claim.
         let wanted = |claim: &mut f64| {
             let share = if mean > 0.0 { even + (1.0 - even) * *claim / mean } else { 1.0 };
@@ -96,7 +104,7 @@ impl<W: Warp> Cover<W> {
         let (mut due, mut given) = (0.25, 0);
         let count = |claim: &f64| {
             due += claim * scale;
-            1 + due as u32 - std::mem::replace(&mut given, due as u32)
+            group * (1 + due as u32 - std::mem::replace(&mut given, due as u32))
         };
         let counts: Vec<u32> = claims.iter().map(count).collect();
         let size = counts.iter().map(|&count| u64::from(count)).sum();
@@ -109,17 +117,27 @@ impl<W: Warp> Design for Cover<W> {
         self.size
     }
 
-    fn sweep(&self, problem: &Problem<'_>, rng: &mut Stream, sums: &mut [Summary]) -> Result<(), Error> {
+    fn sweep(
+        &self,
+        problem: &Problem<'_>,
+        rng: &mut Stream,
+        sums: &mut [Summary],
+    ) -> Result<Option<Vec<f64>>, Error> {
         let (mut counts, mut size) = (Cow::from(&self.counts), self.size);
-        if self.strata.is_sliced_line() {
+        if self.strata.is_mirrored() {
             // Were the slices always the same, a jump near the edge of one could hide from every sweep.
+            let (share, rounding): (f64, f64) = (0.3 * rng.random::<f64>(), rng.random());
             for count in counts.to_mut() {
-                let fewer = rng.random_range(0..=*count / 3);
+                let fewer =
+                    2 * ((share * f64::from(*count / 2) + rounding) as u32).min(*count / 2 - 1);
                 (*count, size) = (*count - fewer, size - u64::from(fewer));
             }
         }
         let mean_count = size as f64 / counts.len() as f64;
-        let mut values = Vec::new();
+        let (mut values, bend) = (Vec::new(), self.strata.bend(rng).filter(|_| !W::MOVES_CELLS));
+        // On a line the weights hide a singularity among the other values, though it makes all the error.
+        let is_apart = self.strata.is_mirrored() && self.plain.is_some();
+        let mut weighted = is_apart.then(|| vec![Summary::default(); sums.len()]);
         self.strata.draw(0, &counts, rng, |points, weights| {
             values.resize(weights.len() * sums.len(), 0.0);
             if self.plain.is_none() {
@@ -127,12 +145,19 @@ impl<W: Warp> Design for Cover<W> {
             } else {
                 weights.iter_mut().for_each(|weight| *weight *= mean_count);
             }
+            if let Some(bend) = bend {
+                bend.apply(points, weights);
+            }
             self.warp.apply(points, weights);
             problem.evaluate_on_cube(points, &mut values)?;
+            if is_apart {
+                Summary::add_each(sums, &values);
+            }
             weigh(&mut values, weights)?;
-            Summary::add_each(sums, &values);
+            Summary::add_each(weighted.as_deref_mut().unwrap_or(sums), &values);
             Ok(())
-        })
+        })?;
+        Ok(weighted.map(|weighted| weighted.iter().map(Summary::mean).collect()))
     }
 
     fn plain(&self) -> Option<&[f64]> {

@@ -9,7 +9,7 @@ use mc_rng::Rule;
 use super::sweeps::{self, sweep_size};
 use crate::error::same_size;
 use crate::{Budget, Error, Estimates, Method, Problem, Seed};
-pub(super) use cover::{Cover, Warp};
+pub(super) use cover::{Cover, Warp, line_cells};
 pub(super) use strata::Strata;
 pub(super) use survey::Survey;
 
@@ -21,7 +21,8 @@ const SWEEPS: u64 = 256;
 /// Stratified sampling: the cube is cut into equal cells, and each gets its share of the points.
 ///
 /// Unless told otherwise it uses as many cells as 32 sweeps of them allow. That gains much in a few
-/// dimensions and little beyond ten. The error comes from the independent sweeps.
+/// dimensions and little beyond ten. In one, each cell has a pair of points mirrored about its middle, and
+/// the error on a smooth integrand falls as `evaluations^-2.5`. The error comes from the independent sweeps.
 ///
 /// ```
 /// use mc_integrate::{Allocation, Integral, Seed, Stratified};
@@ -67,7 +68,8 @@ impl Stratified {
         same_size("the number of axes in cells", dimension, sides.len())?;
         let counts: Vec<f64> = sides.iter().map(|&side| side as f64).collect();
         Rule::AtLeast(1.0).check_each("cells", &counts)?;
-        let cells = Rule::AtMost(MAX_CELLS).check("the number of cells", counts.iter().product())?;
+        let cells =
+            Rule::AtMost(MAX_CELLS).check("the number of cells", counts.iter().product())?;
         let each = if self.allocation == Allocation::Neyman { 12.0 } else { 2.0 };
         Rule::AtLeast(each * cells).check("evaluations, for so many cells,", evaluations as f64)?;
         Ok(Some(Strata::given(sides)))

@@ -3,9 +3,12 @@
 use std::ops::Range;
 
 use mc_dist::{Bulk, Uniform};
+use rand::RngExt;
 
+use super::Warp;
 use crate::methods::BELOW_ONE;
 use crate::run::batch_length;
+use crate::sums::vectorised;
 use crate::{Error, Stream};
 
 /// Cells of equal volume, numbered with the first axis running fastest.
@@ -21,6 +24,32 @@ enum Within {
     Independent,
     /// One in each of as many slices of the first axis.
     Sliced,
+    /// On a line, two in each slice, mirrored about its middle. That leaves only the error of the curvature.
+    Mirrored,
+}
+
+/// Moves a wall between cells by a part of a cell, and stretches both sides to fit.
+///
+/// Were the cells the same in every sweep, a jump near the wall of one would seldom get a point on its far
+/// side, and all sweeps could agree on a wrong answer.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bend {
+    axis: usize,
+    dimension: usize,
+    knot: f64,
+    shift: f64,
+}
+
+impl Warp for Bend {
+    fn apply(&self, points: &mut [f64], weights: &mut [f64]) {
+        let (below, above) = (1.0 + self.shift / self.knot, 1.0 - self.shift / (1.0 - self.knot));
+        for (u, weight) in points[self.axis..].iter_mut().step_by(self.dimension).zip(weights) {
+            // The two lines cross at the knot.
+            let lines = [(*u * below, below), ((1.0 - (1.0 - *u) * above).min(BELOW_ONE), above)];
+            let (x, slope) = lines[usize::from(*u >= self.knot)];
+            (*u, *weight) = (x, *weight * slope);
+        }
+    }
 }
 
 impl Strata {
@@ -49,9 +78,27 @@ impl Strata {
         Self { sides: self.sides.clone(), within: Within::Independent }
     }
 
-    /// Whether the slices alone decide how finely the one axis is cut.
-    pub fn is_sliced_line(&self) -> bool {
-        self.within == Within::Sliced && self.sides.len() == 1
+    /// The cells of a line, which each need an even number of points.
+    pub fn mirrored(cells: u64) -> Self {
+        Self { sides: vec![cells as u32], within: Within::Mirrored }
+    }
+
+    pub fn is_mirrored(&self) -> bool {
+        self.within == Within::Mirrored
+    }
+
+    /// A bend of one axis, if the cells were ours to choose and are narrow along it.
+    pub fn bend(&self, rng: &mut Stream) -> Option<Bend> {
+        let narrow = self.sides.iter().take_while(|&&side| side >= 4).count() as u32;
+        (self.within != Within::Independent && narrow > 0).then(|| {
+            let axis = rng.random_range(0..narrow) as usize;
+            let side = f64::from(self.sides[axis]);
+            let (knot, shift) = (
+                (0.5 * side).floor() / side,
+                (rng.random::<f64>() - 0.5) * (0.1_f64).min(1.0 / side),
+            );
+            Bend { axis, dimension: self.sides.len(), knot, shift }
+        })
     }
 
     pub fn cells(&self) -> u64 {
@@ -70,7 +117,9 @@ impl Strata {
         let dimension = self.sides.len();
         let cut = self.sides.iter().rposition(|&side| side > 1).map_or(1, |axis| axis + 1);
         let sides: Vec<f64> = self.sides[..cut].iter().map(|&side| side.into()).collect();
-        let widths: Vec<f64> = sides.iter().map(|side| side.recip()).collect();
+        let widths: Vec<f64> = self.sides.iter().map(|&side| f64::from(side).recip()).collect();
+        let widths = widths
+            .repeat(64_usize.div_ceil(dimension).next_multiple_of(8).min(512 / dimension).max(1));
         let mut rest = first;
         let place = |&side: &u32| {
             let place = rest % u64::from(side);
@@ -83,7 +132,7 @@ impl Strata {
         let batch = batch_length(dimension).min(total);
         let (mut points, mut shares) = (vec![0.0; batch * dimension], vec![0.0; batch]);
         let (mut counts, mut slices): (_, Range<u32>) = (counts.iter(), 0..0);
-        let (mut share, mut is_first) = (0.0, true);
+        let (mut share, mut offset, mut is_first) = (0.0, 0.0, true);
         for start in (0..total).step_by(batch.max(1)) {
             let length = batch.min(total - start);
             let (points, shares) = (&mut points[..length * dimension], &mut shares[..length]);
@@ -96,16 +145,30 @@ impl Strata {
                         advance(&mut corner, &sides);
                     }
                 }
-                if self.within == Within::Sliced {
-                    point[0] = (f64::from(slices.start) + point[0]) * share;
-                }
+                let place = match self.within {
+                    Within::Independent => None,
+                    Within::Sliced => Some(f64::from(slices.start) + point[0]),
+                    Within::Mirrored if slices.start % 2 == 0 => {
+                        offset = point[0];
+                        Some(f64::from(slices.start + 1) - offset)
+                    }
+                    Within::Mirrored => Some(f64::from(slices.start) + offset),
+                };
+                point[0] = place.map_or(point[0], |place| place * share);
                 slices.start += 1;
                 *slot = share;
-                for ((u, corner), width) in point.iter_mut().zip(&corner).zip(&widths) {
-                    let x = (corner + *u) * width;
-                    *u = if x < BELOW_ONE { x } else { BELOW_ONE };
-                }
+                point.iter_mut().zip(&corner).for_each(|(u, corner)| *u += corner);
             }
+            vectorised(
+                #[inline(always)]
+                || {
+                    for chunk in points.chunks_mut(widths.len()) {
+                        for (u, width) in chunk.iter_mut().zip(&widths) {
+                            *u = if *u * width < BELOW_ONE { *u * width } else { BELOW_ONE };
+                        }
+                    }
+                },
+            );
             visit(points, shares)?;
         }
         Ok(())

@@ -3,6 +3,7 @@
 use super::learning::{Bin, emphases, masses};
 use crate::methods::BELOW_ONE;
 use crate::methods::stratified::{Survey, Warp};
+use crate::sums::vectorised;
 
 /// A bin is at most this many times as wide as its neighbour. Beside a jump or a peak, a wide bin would
 /// now and then catch a large value and give it a huge weight.
@@ -25,14 +26,28 @@ impl Grid {
 
     pub fn resize(&mut self, bins: usize) {
         let even = vec![1.0; self.bins];
-        self.pieces = self.pieces.chunks(self.bins).flat_map(|axis| rebin(axis, &even, bins)).collect();
+        self.pieces =
+            self.pieces.chunks(self.bins).flat_map(|axis| rebin(axis, &even, bins)).collect();
         self.bins = bins;
     }
 
-    /// Moves the edges towards where the survey's values are large.
+    pub fn lines(&self) -> Lines {
+        let line = |(bin, &[low, width]): (usize, &[f64; 2])| {
+            [low - width * bin as f64, width * self.bins as f64]
+        };
+        Lines {
+            bins: self.bins,
+            lines: (0..self.bins).cycle().zip(&self.pieces).map(line).collect(),
+        }
+    }
+
+    /// Moves the edges towards where the survey's values are large or, on a line, steep. There the cells are so
+    /// fine that only the slope leaves any error.
     pub fn learn(&mut self, survey: &Survey) {
-        let Some((emphases, power)) = emphases(&survey.values) else { return };
         let (bins, dimension) = (self.bins, self.pieces.len() / self.bins);
+        let found =
+            if dimension == 1 { emphases(&survey.root_slopes()) } else { emphases(&survey.values) };
+        let Some((emphases, power)) = found else { return };
         let mut sums = vec![Bin::default(); self.pieces.len()];
         let shift = 8 - bins.ilog2();
         for (places, &emphasis) in survey.places.chunks_exact(dimension).zip(&emphases) {
@@ -61,7 +76,8 @@ fn grading(axis: &[[f64; 2]], widest: f64) -> Option<Vec<f64>> {
         allowed[i] = allowed[i].min(GRADING * axis[i - 1][1]);
         allowed[i - 1] = allowed[i - 1].min(GRADING * axis[i][1]);
     }
-    let parts: Vec<f64> = widths().zip(allowed).map(|(width, most)| (width / most).min(3.0)).collect();
+    let parts: Vec<f64> =
+        widths().zip(allowed).map(|(width, most)| (width / most).min(3.0)).collect();
     parts.iter().any(|&parts| parts > 1.25).then_some(parts)
 }
 
@@ -82,20 +98,29 @@ fn rebin(old: &[[f64; 2]], masses: &[f64], bins: usize) -> Vec<[f64; 2]> {
     (1..=bins).map(piece).collect()
 }
 
-impl Warp for Grid {
+/// A grid in the form that is quickest to apply.
+pub(super) struct Lines {
+    bins: usize,
+    /// The intercept and the slope of the map in each bin.
+    lines: Vec<[f64; 2]>,
+}
+
+impl Warp for Lines {
     fn apply(&self, points: &mut [f64], weights: &mut [f64]) {
-        let (bins, scale) = (self.bins, self.bins as f64);
-        let dimension = self.pieces.len() / bins;
-        for (point, weight) in points.chunks_exact_mut(dimension).zip(weights) {
-            for (u, axis) in point.iter_mut().zip(self.pieces.chunks_exact(bins)) {
-                // The top bits of the mantissa of `1 + u` are the bin, and the rest is the place in it.
-                let bits = (1.0 + u.min(1.0 - f64::EPSILON)).to_bits();
-                let [low, width] = axis[(bits << 12 >> 1 >> (63 - bins.trailing_zeros())) as usize];
-                let within = f64::from_bits(bits << 12 << bins.trailing_zeros() >> 12 | 1_f64.to_bits());
-                let x = low + width * (within - 1.0);
-                *u = x.clamp(1.0 - BELOW_ONE, BELOW_ONE);
-                *weight *= width * scale;
+        let (bins, dimension) = (self.bins, self.lines.len() / self.bins);
+        let shift = 52 - bins.trailing_zeros();
+        for (axis, lines) in self.lines.chunks_exact(bins).enumerate() {
+            for (point, weight) in points.chunks_exact_mut(dimension).zip(&mut *weights) {
+                // The top bits of the mantissa of `1 + u` are its bin.
+                let u = &mut point[axis];
+                let [intercept, slope] =
+                    lines[((1.0 + *u).to_bits() >> shift) as usize & (bins - 1)];
+                (*u, *weight) = (intercept + slope * *u, *weight * slope);
             }
         }
+        vectorised(
+            #[inline(always)]
+            || points.iter_mut().for_each(|x| *x = x.clamp(1.0 - BELOW_ONE, BELOW_ONE)),
+        );
     }
 }

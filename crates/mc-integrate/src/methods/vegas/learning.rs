@@ -9,7 +9,7 @@ use crate::sums::{dot, sum};
 /// The emphases are flattened until they are worth this share of the points that are not 0.
 const BREADTH: f64 = 0.05;
 /// The most that one round may favour one half, as the difference of two masses over their sum.
-const MAX_TILT: f64 = 0.95;
+const MAX_TILT: f64 = 0.85;
 
 /// The power of the values that the emphases are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,8 +20,7 @@ pub(super) enum Power {
     Tempered,
 }
 
-/// How much each point counts, less the least that any does if they are all near it. `None` if every
-/// value is 0.
+/// How much each point counts. `None` if every value is 0.
 pub(super) fn emphases(outputs: &[Vec<f64>]) -> Option<(Vec<f64>, Power)> {
     let mut emphases = vec![0.0; outputs[0].len()];
     for values in outputs {
@@ -32,7 +31,8 @@ pub(super) fn emphases(outputs: &[Vec<f64>]) -> Option<(Vec<f64>, Power)> {
     let mut power = Power::Square;
     for _ in 0..10 {
         let total = sum(&emphases, |x| x);
-        if total * total >= (BREADTH * found).max(0.5 * found.min(40.0)) * dot(&emphases, &emphases) {
+        if total * total >= (BREADTH * found).max(0.5 * found.min(80.0)) * dot(&emphases, &emphases)
+        {
             break;
         }
         emphases.iter_mut().for_each(|x| *x = x.sqrt());
@@ -57,7 +57,11 @@ impl Bin {
 
     #[inline]
     fn join(self, other: Self) -> Self {
-        Self { count: self.count + other.count, sum: self.sum + other.sum, squares: self.squares + other.squares }
+        Self {
+            count: self.count + other.count,
+            sum: self.sum + other.sum,
+            squares: self.squares + other.squares,
+        }
     }
 
     /// The mean and its squared error.
@@ -99,11 +103,14 @@ pub(super) fn masses(bins: &[Bin], power: Power, dimension: usize) -> Option<Vec
     let mut contrasts = Vec::new();
     for first in (0..bins.len().ilog2()).map(|level| 1 << level) {
         contrasts.clear();
-        contrasts.extend((first..2 * first).map(|node| contrast(tree[2 * node], tree[2 * node + 1], power)));
+        contrasts.extend(
+            (first..2 * first).map(|node| contrast(tree[2 * node], tree[2 * node + 1], power)),
+        );
         // James and Stein's shrinkage for the level as a whole, which one clear contrast must not lift.
-        let (count, evidence) = contrasts.iter().flatten().fold((0.0, 0.0), |(count, total), one| {
-            (count + 1.0, total + one.evidence.min(25.0))
-        });
+        let (count, evidence) = contrasts
+            .iter()
+            .flatten()
+            .fold((0.0, 0.0), |(count, total), one| (count + 1.0, total + one.evidence.min(25.0)));
         let common = 1.0 - (count + 0.5 * caution * f64::sqrt(2.0 * count)) / evidence.max(1e-9);
         for (node, contrast) in (first..).zip(&contrasts) {
             let Contrast { tilt, evidence } = contrast.unwrap_or_default();

@@ -3,7 +3,7 @@
 mod grid;
 mod learning;
 
-use super::stratified::{Cover, Strata, Survey};
+use super::stratified::{Cover, Strata, Survey, line_cells};
 use super::sweeps::{self, sweep_size};
 use crate::{Budget, Error, Estimates, Method, Problem, Seed};
 use grid::Grid;
@@ -46,26 +46,25 @@ impl Method for Vegas {
         let mut grid = Grid::uniform(dimension);
         sweeps::integrate(problem, budget, seed, |budget, evaluations, seed| {
             let (start, training) = (budget.spent(), evaluations / 7);
-            let rounds = (training / MIN_ROUND).isqrt().min(MAX_ROUNDS);
+            let rounds = (training / MIN_ROUND.max(4 * dimension as u64)).isqrt().min(MAX_ROUNDS);
             let pilot = Survey::size(problem, evaluations / 10);
             let bins = match dimension {
                 // The cells of a line are its bins, so that no cell has a jump in its weights.
-                1 => Cover::<Grid>::line_cells(sweep_size(problem, evaluations - training - pilot)).max(16),
+                1 => line_cells(sweep_size(problem, evaluations - training - pilot)).max(16),
                 _ => (training.isqrt() / 2).clamp(16, 256).next_power_of_two(),
             };
             grid.resize(bins as usize);
             for round in 0..rounds {
                 let size = Survey::size(problem, training / rounds).min(MAX_ROUND);
-                // A few cells along the axes could only say what their own bins do.
-                let strata = Strata::up_to(size, dimension);
+                let strata = Strata::up_to(if dimension == 1 { size } else { size / 8 }, dimension);
                 let (each, seed) = (size / strata.cells(), seed.child(round));
-                match Survey::of(problem, budget, seed, &strata, each, &grid)? {
+                match Survey::of(problem, budget, seed, &strata, each, &grid.lines())? {
                     Some(survey) => grid.learn(&survey),
                     None => return Ok(None),
                 }
             }
             let size = sweep_size(problem, evaluations - (budget.spent() - start) - pilot);
-            Cover::fitted(problem, budget, seed.child(MAX_ROUNDS), size, pilot, grid.clone())
+            Cover::fitted(problem, budget, seed.child(MAX_ROUNDS), size, pilot, grid.lines())
         })
     }
 }

@@ -1,0 +1,194 @@
+//! The time to reach the same true error on Genz's integrands, as a Markdown table.
+
+#[allow(dead_code)]
+#[path = "../../crates/mc-integrate/tests/api/genz.rs"]
+mod genz;
+
+use std::fmt::Write;
+use std::time::Instant;
+
+use mc_integrate::{Method, Seed, Sobol, Vegas};
+
+use crate::{Program, Programs};
+use genz::Genz;
+
+/// What each peer may spend on an integral.
+const EVALUATIONS: usize = 1 << 18;
+/// The runs behind each error and time.
+const SEEDS: u64 = 16;
+/// The powers of two that Monte's budget runs through.
+const BUDGETS: std::ops::RangeInclusive<u32> = 9..=23;
+
+struct Contest {
+    peer: &'static str,
+    program: Program,
+    /// The peer's methods. Whichever does best on an integrand counts.
+    theirs: &'static [&'static str],
+    ours: Entry,
+    target: f64,
+}
+
+#[derive(Clone, Copy)]
+enum Entry {
+    Vegas,
+    Best,
+}
+
+const VEGAS: &[&str] = &["vegas", "vegas_on_errors"];
+const CONTESTS: [Contest; 5] = [
+    Contest {
+        peer: "vegas",
+        program: Program::Python,
+        theirs: VEGAS,
+        ours: Entry::Best,
+        target: 5.0,
+    },
+    Contest {
+        peer: "GSL",
+        program: Program::Gsl,
+        theirs: &["vegas", "miser", "plain"],
+        ours: Entry::Best,
+        target: 5.0,
+    },
+    Contest {
+        peer: "SciPy",
+        program: Program::Python,
+        theirs: &["sobol", "halton"],
+        ours: Entry::Best,
+        target: 5.0,
+    },
+    Contest {
+        peer: "vegas",
+        program: Program::Python,
+        theirs: VEGAS,
+        ours: Entry::Vegas,
+        target: 3.0,
+    },
+    Contest {
+        peer: "GSL's VEGAS",
+        program: Program::Gsl,
+        theirs: &["vegas"],
+        ours: Entry::Vegas,
+        target: 3.0,
+    },
+];
+
+/// The logarithms of the median seconds of a run, and of the root mean square of the true error.
+#[derive(Clone, Copy)]
+struct Score {
+    time: f64,
+    error: f64,
+}
+
+/// `run` gives the seconds and the value.
+fn score(exact: f64, run: impl FnMut(u64) -> Option<(f64, f64)>) -> Option<Score> {
+    let runs: Vec<_> = (1..=SEEDS).map(run).collect::<Option<_>>()?;
+    let squares: f64 = runs.iter().map(|(_, value)| (value - exact).powi(2)).sum();
+    let time = crate::compare::median(runs.iter().map(|run| run.0).collect());
+    Some(Score { time: time.ln(), error: (squares / SEEDS as f64).sqrt().ln() })
+}
+
+/// Monte's scores at budgets that double, until one is below this error.
+fn ladder(problem: &Genz, method: impl Method + Copy, error: f64) -> Vec<Score> {
+    let mut scores: Vec<Score> = Vec::new();
+    for power in BUDGETS {
+        let integral = problem.integral().method(method).evaluations(1 << power);
+        scores.extend(score(problem.exact(), |seed| {
+            let start = Instant::now();
+            let value = integral.run(Seed::new(seed)).expect("it is valid").value();
+            Some((start.elapsed().as_secs_f64(), value))
+        }));
+        if scores.len() > 1 && scores.last().is_some_and(|last| last.error <= error) {
+            break;
+        }
+    }
+    scores
+}
+
+/// The logarithm of the time to reach an error: between the budgets on either side of it, or beyond the
+/// last at the rate of plain sampling.
+fn time_to(scores: &[Score], error: f64) -> f64 {
+    match scores.iter().rposition(|score| score.error > error).map(|i| &scores[i..]) {
+        None => scores[0].time,
+        Some([above, below, ..]) => {
+            above.time
+                + (below.time - above.time) * (above.error - error) / (above.error - below.error)
+        }
+        Some(last) => last[0].time + 2.0 * (last[0].error - error),
+    }
+}
+
+/// The logarithm of each contest's ratio on one integrand, if the peer works here.
+fn ratios(problem: &Genz, programs: &mut Programs) -> [Option<f64>; 5] {
+    let list = |numbers: &[f64]| numbers.iter().map(|x| format!(" {x:e}")).collect::<String>();
+    let (family, dimension) = (problem.family as usize, problem.scales.len());
+    let statement =
+        format!("{family} {dimension}{}{}", list(&problem.scales), list(&problem.shifts));
+    let mut known = std::collections::HashMap::new();
+    let theirs = CONTESTS.each_ref().map(|contest| {
+        let score_of = |method: &&'static str| {
+            *known.entry((contest.program, *method)).or_insert_with(|| {
+                score(problem.exact(), |seed| {
+                    let request = format!("genz {EVALUATIONS} {method} {seed} {statement}");
+                    programs
+                        .ask(contest.program, &request)
+                        .and_then(|answer| Some((*answer.first()?, *answer.get(1)?)))
+                })
+            })
+        };
+        contest.theirs.iter().map(score_of).collect::<Option<Vec<_>>>()
+    });
+    let least = |contests: &[Option<Vec<Score>>]| {
+        contests
+            .iter()
+            .flatten()
+            .flatten()
+            .fold(f64::INFINITY, |least, score| least.min(score.error))
+    };
+    let sobol = ladder(problem, Sobol::default(), least(&theirs));
+    let vegas = ladder(problem, Vegas::default(), least(&theirs[3..]));
+    std::array::from_fn(|i| {
+        let ours = |error| match CONTESTS[i].ours {
+            Entry::Vegas => time_to(&vegas, error),
+            Entry::Best => time_to(&vegas, error).min(time_to(&sobol, error)),
+        };
+        theirs[i].as_ref()?.iter().map(|score| score.time - ours(score.error)).reduce(f64::min)
+    })
+}
+
+/// Runs the contests on one thread.
+pub(crate) fn table(programs: &mut Programs) -> String {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("one thread starts");
+    let measure = |problem: Genz| {
+        let ratios = ratios(&problem, programs);
+        let shown = ratios.map(|ratio| format!("{:9.2}", ratio.map_or(f64::NAN, f64::exp)));
+        eprintln!(
+            "{:>14} in {:2}:{}",
+            format!("{:?}", problem.family),
+            problem.scales.len(),
+            shown.concat()
+        );
+        ratios
+    };
+    let rows: Vec<_> = pool.install(|| Genz::all().map(measure).collect());
+    let mut table = "| To the same error, Monte's | Peer | In 1 dimension | In 5 | In 10 | Least of 18 | All | Target |\n\
+                     | --- | --- | ---: | ---: | ---: | ---: | ---: | --- |\n"
+        .to_owned();
+    for (i, contest) in CONTESTS.iter().enumerate() {
+        let ours = match contest.ours {
+            Entry::Vegas => "`Vegas`",
+            Entry::Best => "Better of `Sobol` and `Vegas`",
+        };
+        let _ = write!(table, "| {ours} | {} |", contest.peer);
+        let Some(ratios) = rows.iter().map(|row| row[i]).collect::<Option<Vec<_>>>() else {
+            table += " | | | | | skipped, as not installed |\n";
+            continue;
+        };
+        let mean = |ratios: &[f64]| (ratios.iter().sum::<f64>() / ratios.len() as f64).exp();
+        table.extend(ratios.chunks(6).map(|family| format!(" {:.1} |", mean(family))));
+        let least = ratios.iter().copied().fold(f64::INFINITY, f64::min).exp();
+        let verdict = crate::compare::verdict(mean(&ratios), contest.target);
+        let _ = writeln!(table, " {least:.2} | **{:.1}** | {verdict} |", mean(&ratios));
+    }
+    table
+}

@@ -1,0 +1,129 @@
+//! One scrambling of a point set, and what it has found.
+
+use std::ops::Range;
+
+use rand::RngExt;
+
+use crate::run::batch_length;
+use crate::sums::{dot, sum};
+use crate::tally::Summary;
+use crate::{Error, PointSet, Problem, Stream};
+
+/// Moves the middle of one axis by a few cells, and stretches both halves to fit.
+///
+/// Every scrambling has the same cells. A jump near the edge of one would seldom get a point on its far
+/// side, so all replicates could agree on a wrong answer. The weights are scaled to a mean of 1, which
+/// they have already if the halves get as many points each.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bend {
+    axis: usize,
+    /// The weights of the halves are 1 plus and minus this.
+    stretch: f64,
+}
+
+impl Bend {
+    /// The greatest stretch, for replicates of about this length. On a line it costs nothing. Elsewhere it
+    /// joins the axis to the others, which does, unless it is as small as a few cells.
+    pub fn reach(dimension: usize, length: u64) -> f64 {
+        if dimension == 1 { 1.0 / 16.0 } else { 4.0 / length.max(64) as f64 }
+    }
+
+    /// The replicates take the axes in turn.
+    pub fn new(replicate: u64, dimension: usize, reach: f64, rng: &mut Stream) -> Self {
+        Self {
+            axis: (replicate % dimension as u64) as usize,
+            stretch: reach * (2.0 * rng.random::<f64>() - 1.0),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Sums {
+    pub values: Vec<Summary>,
+    /// For each output, the mean of its values with those of the upper half negated. Then the same of 1.
+    leans: Vec<f64>,
+}
+
+impl Sums {
+    pub fn new(values: Vec<Summary>) -> Self {
+        Self { leans: vec![0.0; values.len() + 1], values }
+    }
+
+    pub fn count(&self) -> u64 {
+        self.values[0].count()
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        Summary::merge_each(&mut self.values, &other.values);
+        self.merge_leans(other.leans.iter().copied(), other.count());
+    }
+
+    /// After the values, of which `count` are new.
+    fn merge_leans(&mut self, added: impl Iterator<Item = f64>, count: u64) {
+        let share = count as f64 / self.count() as f64;
+        self.leans
+            .iter_mut()
+            .zip(added)
+            .for_each(|(own, added)| *own = (1.0 - share) * *own + share * added);
+    }
+}
+
+pub(super) struct Replicate<P> {
+    pub points: P,
+    pub bend: Bend,
+    pub sums: Sums,
+}
+
+impl<P: PointSet> Replicate<P> {
+    /// Adds the values at these points to `sums`.
+    pub fn evaluate(
+        &self,
+        problem: &Problem<'_>,
+        numbers: Range<u64>,
+        sums: &mut Sums,
+    ) -> Result<(), Error> {
+        let (dimension, batch) = (problem.dimension(), batch_length(problem.dimension()));
+        let (mut points, mut values, mut signs) = (Vec::new(), Vec::new(), Vec::new());
+        for first in numbers.clone().step_by(batch) {
+            let count = (numbers.end - first).min(batch as u64) as usize;
+            points.resize(count * dimension, 0.0);
+            values.resize(count * problem.outputs(), 0.0);
+            signs.resize(count, 0.0);
+            self.points.fill(first, &mut points)?;
+            let share = (count as f64).recip();
+            let bend = |(u, sign): (&mut f64, &mut f64)| {
+                let mirrored = 1.0 - *u;
+                *sign = share.copysign(0.5 - *u);
+                *u += self.bend.stretch * if *u < mirrored { *u } else { mirrored };
+            };
+            if dimension == 1 {
+                points.iter_mut().zip(&mut signs).for_each(bend);
+            } else {
+                points[self.bend.axis..]
+                    .iter_mut()
+                    .step_by(dimension)
+                    .zip(&mut signs)
+                    .for_each(bend);
+            }
+            problem.evaluate_on_cube(&mut points, &mut values)?;
+            Summary::add_each(&mut sums.values, &values);
+            sums.merge_leans(
+                values.chunks(count).map(|row| dot(row, &signs)).chain([sum(&signs, |sign| sign)]),
+                count as u64,
+            );
+        }
+        Ok(())
+    }
+
+    /// For each output, the weighted mean, the greatest value and the least.
+    pub fn means_and_ends(&self) -> impl Iterator<Item = [f64; 3]> {
+        self.sums.values.iter().zip(&self.sums.leans).map(|(values, lean)| {
+            let [mean, greatest, least] = values.mean_and_ends();
+            let (stretch, balance) = (self.bend.stretch, self.sums.leans[self.sums.values.len()]);
+            let shift = (stretch * lean - stretch * balance * mean) / (1.0 + stretch * balance);
+            // For a constant, that is rounding alone.
+            let shift = if greatest == least { 0.0 } else { shift };
+            [(mean + shift).clamp(f64::MIN, f64::MAX), greatest, least]
+        })
+    }
+}

@@ -1,0 +1,67 @@
+//! Dick's (2011) scrambled nets of the second order, on a line.
+
+use super::{PointSet, SobolPoints};
+use crate::methods::BELOW_ONE;
+use crate::sums::vectorised;
+use crate::{Error, Seed};
+
+/// Each point takes its digits in turn from the two coordinates of a Sobol point.
+///
+/// There is still one point in each of `2^k` cells, and their places within neighbouring cells balance.
+/// So the error on a smooth integrand falls as `points^-2.5`. In more dimensions it would take twice as
+/// many of Sobol's, which costs more than it gains at any usual size.
+#[derive(Clone, Debug)]
+pub(crate) struct Interlaced(SobolPoints);
+
+impl Interlaced {
+    pub fn new() -> Result<Self, Error> {
+        SobolPoints::new(2).map(Self)
+    }
+}
+
+/// The first 26 digits of a coordinate, with a 0 before each.
+#[inline(always)]
+fn spread(x: f64) -> u64 {
+    let masks = [
+        (16, 0x0000_ffff_0000_ffff),
+        (8, 0x00ff_00ff_00ff_00ff),
+        (4, 0x0f0f_0f0f_0f0f_0f0f),
+        (2, 0x3333_3333_3333_3333),
+        (1, 0x5555_5555_5555_5555),
+    ];
+    let mut digits = (1.0 + x).to_bits() << 12 >> 38;
+    for (shift, mask) in masks {
+        digits = (digits | digits << shift) & mask;
+    }
+    digits
+}
+
+impl PointSet for Interlaced {
+    fn dimension(&self) -> usize {
+        1
+    }
+
+    fn length(&self) -> u64 {
+        // A coordinate must have a digit for each of the index's.
+        1 << 26
+    }
+
+    fn scrambled(&self, seed: Seed) -> Self {
+        Self(self.0.scrambled(seed))
+    }
+
+    fn fill(&self, first: u64, coordinates: &mut [f64]) -> Result<(), Error> {
+        let mut pairs = vec![[0.0; 2]; coordinates.len()];
+        self.0.fill(first, pairs.as_flattened_mut())?;
+        vectorised(
+            #[inline(always)]
+            || {
+                for (slot, &[x, y]) in coordinates.iter_mut().zip(&pairs) {
+                    *slot =
+                        f64::from_bits(1_f64.to_bits() | spread(x) << 1 | spread(y)) - BELOW_ONE;
+                }
+            },
+        );
+        Ok(())
+    }
+}

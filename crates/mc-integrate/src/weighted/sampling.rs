@@ -1,0 +1,145 @@
+//! Tallying weighted draws.
+
+use mc_rng::Rule;
+
+use super::{Scaling, Source};
+use crate::error::same_size;
+use crate::exponent::{MAX_LN_WEIGHT, weigh};
+use crate::run::{Batch, TrialSize};
+use crate::sums::{first_not_finite, sum};
+use crate::{Budget, Error, Estimates, Outcome, Seed, Stream, Tally};
+
+/// The draws of a trial are held at once.
+const MAX_GROUP: f64 = 1e7;
+
+/// A source with the function to apply to its draws.
+pub(super) struct Evaluated<'a, S, F> {
+    pub source: &'a S,
+    pub function: &'a F,
+}
+
+impl<S: Source, F: Fn(&S::Draw) -> V + Sync, V: Outcome> Evaluated<'_, S, F> {
+    /// Fills the log weights of the draws of some trials, and a row of values for each output. The function
+    /// is not called where the weight is 0.
+    fn draw(
+        &self,
+        rng: &mut Stream,
+        first: u64,
+        ln_weights: &mut [f64],
+        values: &mut [f64],
+    ) -> Result<(), Error> {
+        let (count, group) = (ln_weights.len(), self.source.draws_in_a_trial());
+        let mut filled = 0;
+        values.fill(0.0);
+        self.source.draw(rng, count / group, &mut |draw, ln_weight| {
+            if filled < count && ln_weight != f64::NEG_INFINITY {
+                if ln_weight.is_nan() || ln_weight > MAX_LN_WEIGHT {
+                    return Err(Error::TrialWeight {
+                        trial: first + (filled / group) as u64,
+                        ln_weight,
+                    });
+                }
+                let stored =
+                    (self.function)(draw).store(|i, value| values[i * count + filled] = value);
+                stored.map_err(Error::Function)?;
+            }
+            ln_weights.iter_mut().skip(filled).take(1).for_each(|slot| *slot = ln_weight);
+            filled += 1;
+            Ok(())
+        })?;
+        same_size("the number of draws from the source", count, filled)?;
+        first_not_finite(values).map_or(Ok(()), |place| {
+            Err(Error::TrialNotFinite {
+                trial: first + (place % count / group) as u64,
+                value: values[place],
+            })
+        })
+    }
+
+    /// The values at the heaviest of a few draws. Self-normalised sums are taken of the differences from
+    /// these, so that a large common part costs no digits.
+    fn origins(&self, budget: &mut Budget<'_>, seed: Seed) -> Result<Vec<f64>, Error> {
+        let group = self.source.draws_in_a_trial();
+        let count =
+            (budget.left() / 8 / group as u64).min(32_u64.div_ceil(group as u64)) as usize * group;
+        let (mut ln_weights, mut values) = (vec![0.0; count], vec![0.0; count * V::OUTPUTS]);
+        self.draw(&mut seed.rng(), 0, &mut ln_weights, &mut values)?;
+        let _ = budget.charge(count as u64);
+        let heaviest = (0..count).max_by(|&i, &j| ln_weights[i].total_cmp(&ln_weights[j]));
+        Ok((0..V::OUTPUTS)
+            .map(|output| heaviest.map_or(0.0, |i| values[output * count + i]))
+            .collect())
+    }
+}
+
+pub(super) fn estimate<S: Source, F: Fn(&S::Draw) -> V + Sync, V: Outcome>(
+    draws: &Evaluated<'_, S, F>,
+    scaling: Scaling,
+    budget: &mut Budget<'_>,
+    seed: Seed,
+) -> Result<Estimates, Error> {
+    let (outputs, group) = (V::OUTPUTS, draws.source.draws_in_a_trial());
+    Rule::AtLeast(1.0).check("the draws in a trial", group as f64)?;
+    Rule::AtMost(MAX_GROUP).check("the draws in a trial", group as f64)?;
+    Rule::AtLeast(2.0 * group as f64)
+        .check("evaluations, for two trials,", budget.left() as f64)?;
+    let origins = match scaling {
+        Scaling::Count => vec![0.0; outputs],
+        Scaling::TotalWeight => draws.origins(budget, seed)?,
+    };
+    // The tally has each weighted output and the weight, with the sizes of the former as asides.
+    let start = || {
+        let (mut ln_weights, mut found, mut scratch, origins) = (vec![], vec![], vec![], &origins);
+        move |rng: &mut Stream, batch: Batch<'_>| {
+            let trials = batch.trials.clone().count();
+            let count = trials * group;
+            ln_weights.resize(count, 0.0);
+            found.resize((outputs + 1) * count, 0.0);
+            let (values, ones) = found.split_at_mut(outputs * count);
+            draws.draw(rng, batch.trials.start, &mut ln_weights, values)?;
+            ones.fill(1.0);
+            let (weighted, sizes) = batch.values.split_at_mut((outputs + 1) * trials);
+            for (i, (row, means)) in
+                found.chunks_mut(count).zip(weighted.chunks_mut(trials)).enumerate()
+            {
+                let origin = origins.get(i).copied().unwrap_or(0.0);
+                row.iter_mut().for_each(|value| *value = 0.5 * *value - 0.5 * origin);
+                batch.exponents[i] = weigh(row, &ln_weights, &mut scratch) + 1;
+                if group == 1 {
+                    means.copy_from_slice(row);
+                } else {
+                    let mean = |row: &[f64]| sum(row, |x| x) / group as f64;
+                    means
+                        .iter_mut()
+                        .zip(row.chunks(group))
+                        .for_each(|(slot, row)| *slot = mean(row));
+                }
+            }
+            sizes.iter_mut().zip(weighted).for_each(|(size, value)| *size = value.abs());
+            batch.exponents.copy_within(..outputs, outputs + 1);
+            Ok(())
+        }
+    };
+    let size = TrialSize { dimension: outputs + 1, evaluations: group as u64 };
+    let estimates =
+        budget.tally(seed, size, Tally::with_asides(outputs + 1, outputs), start, |tally| {
+            let (weights, sizes) = (&tally.summaries()[outputs], &tally.summaries()[outputs + 1..]);
+            if weights.is_zero() {
+                return Ok(None);
+            }
+            let means = tally.estimates_by(|i, weighted| match scaling {
+                Scaling::Count => weighted.weighted_estimate(sizes.get(i).unwrap_or(weights)),
+                Scaling::TotalWeight => weighted.weighted_estimate(weights),
+            })?;
+            match scaling {
+                Scaling::Count => Ok(Some(means.first(outputs))),
+                Scaling::TotalWeight => {
+                    Ok(Some(means.over_last()?.with_each(|i, part| part.plus(origins[i]))))
+                }
+            }
+        });
+    estimates.map_err(|error| match error {
+        Error::NoEstimate { evaluations, .. } => Error::NoWeight { count: evaluations },
+        other => other,
+    })
+}

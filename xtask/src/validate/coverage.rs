@@ -1,0 +1,43 @@
+//! How often intervals hold the truth.
+
+use mc_integrate::Estimate;
+use mc_rng::{Blocks, Seed};
+
+/// In percent of the runs.
+#[derive(Clone, Copy)]
+pub struct Coverage {
+    pub covered: f64,
+    pub warned: f64,
+}
+
+impl Coverage {
+    /// Runs on consecutive seeds.
+    pub fn estimates<E: Send>(
+        seeds: u64,
+        run: impl Fn(Seed) -> Result<Estimate, E> + Sync,
+    ) -> Result<Vec<Estimate>, E> {
+        Blocks::SINGLE.map(seeds, |block| run(Seed::new(block.index()))).into_iter().collect()
+    }
+
+    /// Of the 95% intervals.
+    pub fn of(estimates: &[Estimate], exact: f64) -> Self {
+        let percent = |holds: &dyn Fn(&&Estimate) -> bool| {
+            100.0 * estimates.iter().filter(holds).count() as f64 / estimates.len() as f64
+        };
+        Self {
+            covered: percent(&|estimate| estimate.interval(0.95).contains(&exact)),
+            warned: percent(&|estimate| !estimate.warnings().is_empty()),
+        }
+    }
+
+    pub fn is_true(&self) -> bool {
+        (92.5..=98.0).contains(&self.covered) && self.warned <= 2.0
+    }
+
+    /// The coverage, and the warnings in brackets if they reach 1%.
+    pub fn cell(&self) -> String {
+        let warned =
+            if self.warned < 1.0 { String::new() } else { format!(" ({:.1})", self.warned) };
+        format!("{:.1}{warned}", self.covered)
+    }
+}

@@ -1,0 +1,139 @@
+//! Every method on Genz's families, with fixed budgets and with tolerances.
+
+use anyhow::Result;
+use mc_integrate::dist::{Beta, Independent, Multivariate, UniformBox};
+use mc_integrate::{
+    Allocation, Antithetic, Defensive, Error, Estimate, Estimates, Halton, Importance, Integral,
+    Integrand, LatinHypercube, Method, Plain, Seed, Sobol, Stop, Stratified, UserError, Vegas,
+};
+
+use super::genz::Genz;
+use crate::validate::checks::{Checks, Coverage};
+
+const SEEDS: u64 = 1_000;
+const EVALUATIONS: u64 = 20_000;
+
+type Run = Box<dyn Fn(Seed) -> Result<Estimate, Error> + Sync>;
+/// Sets up a method on a problem, with a tolerance if there is one.
+type Setup = fn(&Genz, Option<f64>) -> Result<Run>;
+
+const METHODS: [(&str, Setup); 10] = [
+    ("Plain", |problem, tolerance| by(problem, tolerance, Plain::default())),
+    ("Antithetic", |problem, tolerance| by(problem, tolerance, Antithetic::default())),
+    ("Controls", controlled),
+    ("Importance", |problem, tolerance| by(problem, tolerance, importance(problem.scales.len())?)),
+    ("Stratified", |problem, tolerance| by(problem, tolerance, Stratified::default())),
+    ("Neyman", |problem, tolerance| {
+        by(problem, tolerance, Stratified::default().allocation(Allocation::Neyman))
+    }),
+    ("Latin", |problem, tolerance| by(problem, tolerance, LatinHypercube::default())),
+    ("Sobol", |problem, tolerance| by(problem, tolerance, Sobol::default())),
+    ("Halton", |problem, tolerance| by(problem, tolerance, Halton::default())),
+    ("Vegas", |problem, tolerance| by(problem, tolerance, Vegas::default())),
+];
+
+fn limited<F: Integrand, M: Method>(
+    integral: Integral<F, M>,
+    tolerance: Option<f64>,
+) -> Integral<F, M> {
+    match tolerance {
+        Some(tolerance) => integral.rel_tol(tolerance),
+        None => integral.evaluations(EVALUATIONS),
+    }
+}
+
+fn by(problem: &Genz, tolerance: Option<f64>, method: impl Method + Sync + 'static) -> Result<Run> {
+    let integral = limited(problem.integral().method(method), tolerance);
+    Ok(Box::new(move |seed| integral.run(seed)))
+}
+
+/// Leans towards the low end of the first axis, which suits some families and not others.
+fn importance(
+    dimension: usize,
+) -> Result<Importance<impl Multivariate + mc_dist::Density<[f64]> + Sync>> {
+    let cube = |dimension| UniformBox::new(vec![0.0..=1.0; dimension]);
+    let first = Independent::of(Beta::new(1.0, 2.0)?);
+    let leaning = if dimension == 1 { first } else { first.and(cube(dimension - 1)?) };
+    Ok(Importance::new(Defensive::new(leaning, cube(dimension)?, 0.3)?))
+}
+
+/// The integrand, with the first coordinate and the sum of the squares as controls.
+struct WithControls(Genz);
+
+impl Integrand for WithControls {
+    type Answer = Estimates;
+
+    fn outputs(&self) -> usize {
+        3
+    }
+
+    fn evaluate(
+        &self,
+        points: std::slice::ChunksExact<'_, f64>,
+        values: &mut [f64],
+    ) -> Result<(), UserError> {
+        let count = points.len();
+        for (i, x) in points.clone().enumerate() {
+            (values[count + i], values[2 * count + i]) = (x[0], x.iter().map(|x| x * x).sum());
+        }
+        self.0.evaluate(points, &mut values[..count])
+    }
+}
+
+fn controlled(problem: &Genz, tolerance: Option<f64>) -> Result<Run> {
+    let dimension = problem.scales.len();
+    let integral = Integral::new(WithControls(problem.clone()), vec![0.0..=1.0; dimension]);
+    let integral = limited(integral.controls([0.5, dimension as f64 / 3.0]), tolerance);
+    Ok(Box::new(move |seed| Ok(integral.run(seed)?[0].clone())))
+}
+
+/// With a fixed budget, and with the tolerance that it reaches on average. That is the hardest, since runs
+/// whose error comes out low by chance then stop first.
+fn both_ways(problem: &Genz, setup: Setup) -> Result<[Coverage; 2]> {
+    let fixed = Coverage::estimates(SEEDS, setup(problem, None)?)?;
+    let tolerance = fixed.iter().map(Estimate::relative_error).sum::<f64>() / SEEDS as f64;
+    let run = setup(problem, Some(tolerance))?;
+    let stopped = Coverage::estimates(SEEDS, |seed| run(seed.child(u64::MAX)))?;
+    let has_arrived =
+        |one: &Estimate| one.stop() == Some(Stop::Tolerance) && one.relative_error() <= tolerance;
+    anyhow::ensure!(stopped.iter().all(has_arrived), "a run missed its tolerance on {problem:?}");
+    Ok([fixed, stopped].map(|estimates| Coverage::of(&estimates, problem.exact())))
+}
+
+pub fn run(checks: &mut Checks) -> Result<()> {
+    let mut problems: Vec<Genz> = Genz::all().collect();
+    if !checks.is_full("all but one of Genz's integrands") {
+        problems = vec![Genz::new(super::genz::Family::Continuous, 1)];
+    }
+    let mut columns = Vec::new();
+    for (name, setup) in METHODS {
+        let column: Vec<_> =
+            problems.iter().map(|problem| both_ways(problem, setup)).collect::<Result<_>>()?;
+        for (way, how) in ["fixed budgets", "tolerances"].into_iter().enumerate() {
+            let cells: Vec<_> = column.iter().map(|cell| cell[way]).collect();
+            let range = |of: fn(&Coverage) -> f64| {
+                cells.iter().map(of).fold((100.0, 0.0), |(low, high), x| (x.min(low), x.max(high)))
+            };
+            let ((low, high), (_, warned)) =
+                (range(|cell| cell.covered), range(|cell| cell.warned));
+            let result = format!("cover {low:.1}% to {high:.1}%; at most {warned:.1}% warn");
+            checks.record(
+                &format!("{name} on Genz's families, {how}"),
+                &result,
+                cells.iter().all(Coverage::is_true),
+            );
+        }
+        columns.push(column);
+    }
+    for (way, how) in ["Fixed budget", "Tolerance"].into_iter().enumerate() {
+        let mut table = format!("| {how} | {} |\n", METHODS.map(|method| method.0).join(" | "));
+        table += &format!("| --- |{}\n", " ---: |".repeat(METHODS.len()));
+        for (i, problem) in problems.iter().enumerate() {
+            table += &format!("| {:?}, {} |", problem.family, problem.scales.len());
+            table.extend(columns.iter().map(|column| format!(" {} |", column[i][way].cell())));
+            table += "\n";
+        }
+        checks.append(&table);
+    }
+    Ok(())
+}

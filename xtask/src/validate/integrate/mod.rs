@@ -1,0 +1,18 @@
+//! The coverage of error bars, and the warnings where there is none.
+
+mod families;
+#[allow(dead_code)]
+#[path = "../../../../crates/mc-integrate/tests/api/genz.rs"]
+mod genz;
+mod problems;
+mod warnings;
+
+use anyhow::Result;
+
+use super::checks::Checks;
+
+pub fn run(checks: &mut Checks) -> Result<()> {
+    problems::run(checks)?;
+    warnings::run(checks)?;
+    families::run(checks)
+}
