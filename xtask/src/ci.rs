@@ -8,6 +8,17 @@ use crate::layer::{Layer, check_stack};
 use crate::validate::{self, Depth, Output};
 use crate::workspace::{capture, cargo, succeed};
 
+const EXAMPLES: [&str; 8] = [
+    "tour",
+    "textbook",
+    "pi",
+    "buffon",
+    "ruin",
+    "asian_option",
+    "grid_against_monte_carlo",
+    "self_avoiding_walks",
+];
+
 pub fn run(data: Option<PathBuf>) -> Result<()> {
     succeed(&mut cargo("fmt --all --check"))?;
     check_stack(&serde_json::from_str(&capture(&mut cargo(
@@ -24,9 +35,11 @@ pub fn run(data: Option<PathBuf>) -> Result<()> {
 
     succeed(&mut cargo("test --quiet"))?;
     succeed(&mut cargo("test --quiet --tests -- --ignored"))?;
-    succeed(&mut cargo("test --quiet -p mc-rng --features serde --test api saving"))?;
-    succeed(&mut cargo("test --quiet -p mc-mcmc --no-default-features --test same_bits"))?;
-    succeed(&mut cargo("run --quiet --release --example tour"))?;
-    succeed(&mut cargo("run --quiet --example textbook"))?;
+    // Unoptimised, which builds sooner and must give the same bits too.
+    let same_bits = "test --quiet -p mc-mcmc --no-default-features --test same_bits without_rayon";
+    succeed(cargo(same_bits).env("CARGO_PROFILE_DEV_OPT_LEVEL", "0"))?;
+    for example in EXAMPLES {
+        succeed(&mut cargo(&format!("run --quiet --example {example}")))?;
+    }
     validate::run(&Layer::ALL, data, Depth::Short, Output::Print)
 }

@@ -17,7 +17,9 @@ pub fn cargo(arguments: &str) -> Command {
 }
 
 pub fn succeed(command: &mut Command) -> Result<()> {
+    let start = std::time::Instant::now();
     let status = command.status().context("cargo did not start")?;
+    eprintln!("({:.0} s)", start.elapsed().as_secs_f64());
     ensure!(status.success(), "the last command ended with {status}");
     Ok(())
 }

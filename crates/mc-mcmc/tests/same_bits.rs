@@ -7,17 +7,22 @@
 use mc_chain::{LinkGraph, PageRank};
 use mc_dist::prelude::*;
 use mc_dist::{Beta, Exponential, Normal, NumericInverse, Poisson, Scalar, Uniform};
-use mc_integrate::{Estimate, Importance, Integral, Simulation};
+use mc_integrate::{
+    Allocation, Antithetic, CrossEntropy, Estimate, Halton, Importance, Integral, LatinHypercube,
+    Method, Simulation, Sobol, Stratified, Vegas, Weighted,
+};
 use mc_mcmc::rand::RngExt;
 use mc_mcmc::{RandomWalk, Sampler, Stream};
 use mc_rng::{Blocks, SimdLevel};
 
 const SEED: Seed = Seed::new(7);
 
-const PINNED: [(&str, u64); 7] = [
+const PINNED: [(&str, u64); 9] = [
     ("par_fill", 0x340531ec680ec3ce),
     ("plain", 0xd4cd469383e08665),
     ("importance", 0xba9f8da1a2a0d47e),
+    ("other methods", 0x0),
+    ("weighted", 0x0),
     ("simulation", 0xb160a2b91e467af4),
     ("pagerank", 0x88a1ea67faad347b),
     ("random walk", 0x1179658a27db7e8c),
@@ -37,9 +42,40 @@ fn draws<T: Scalar + Default + Send>(law: impl Bulk<T> + Sync) -> Vec<f64> {
     draws.into_iter().map(T::to_real).collect()
 }
 
+fn numbers(estimate: Estimate) -> [f64; 4] {
+    [
+        estimate.value(),
+        estimate.std_error(),
+        *estimate.interval(0.95).end(),
+        estimate.evaluations() as f64,
+    ]
+}
+
+/// Each to a tolerance, on a line and in a cube.
+fn other_methods() -> impl Iterator<Item = f64> {
+    [(1, 1e-5), (3, 2e-3)].into_iter().flat_map(|(dimension, tolerance)| {
+        let methods: [(Box<dyn Method>, f64); 6] = [
+            (Box::new(Antithetic::default()), 1e-2),
+            (Box::new(Stratified::default().allocation(Allocation::Neyman)), tolerance),
+            (Box::new(LatinHypercube::default()), 3.0 * tolerance),
+            (Box::new(Sobol::default()), tolerance),
+            (Box::new(Halton::default()), 3.0 * tolerance),
+            (Box::new(Vegas::default()), tolerance),
+        ];
+        methods.into_iter().flat_map(move |(method, tolerance)| {
+            let peak = |x: &[f64]| (0.02 + x.iter().map(|x| x * x).sum::<f64>()).recip();
+            let integral = Integral::new(peak, vec![0.0..=1.0; dimension]).method(method);
+            numbers(integral.rel_tol(tolerance).run(SEED).unwrap())
+        })
+    })
+}
+
 /// The functions here use only arithmetic and square roots, which every machine rounds alike.
-fn fingerprints() -> [(&'static str, u64); 7] {
-    let of = |estimate: Estimate| fingerprint([estimate.value(), estimate.std_error()]);
+fn fingerprints() -> [(&'static str, u64); 9] {
+    let of = |estimate: Estimate| fingerprint(numbers(estimate));
+    let ln_target = |x: &[f64]| -(x[0] - 9.0).abs() * (x[0] - 9.0).abs().sqrt();
+    let proposal = CrossEntropy::default().for_target(ln_target, Normal::STANDARD, SEED).unwrap();
+    let weighted = Weighted::new(ln_target, proposal).expectation(|x: &[f64]| x[0]);
     let filled = [
         draws(Uniform::new(-1.0, 2.0).unwrap()),
         draws(Normal::STANDARD),
@@ -68,6 +104,8 @@ fn fingerprints() -> [(&'static str, u64); 7] {
         ("par_fill", fingerprint(filled.concat())),
         ("plain", of(plain.evaluations(300_001).run(SEED).unwrap())),
         ("importance", of(importance.run(SEED).unwrap())),
+        ("other methods", fingerprint(other_methods())),
+        ("weighted", of(weighted.run(SEED).unwrap())),
         ("simulation", of(simulation.run(SEED).unwrap())),
         ("pagerank", fingerprint(PageRank::default().run(&graph).unwrap().scores().to_vec())),
         ("random walk", fingerprint(chains.view().iter().copied())),

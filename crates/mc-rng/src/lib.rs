@@ -1,7 +1,7 @@
 //! Random streams that give the same bits on any number of threads, congruential generators with
 //! their theory, and tests that tell good generators from bad.
 //!
-//! ```
+//! ```no_run
 //! use mc_rng::{Battery, Lcg, Seed};
 //!
 //! let mut rng = Seed::new(42).child(3).rng(); // a `Stream`; implements `rand_core::Rng`

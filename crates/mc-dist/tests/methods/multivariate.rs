@@ -21,6 +21,20 @@ fn assert_moments(rows: &Array2<f64>, mean: Array1<f64>, covariance: Array2<f64>
 }
 
 #[test]
+fn cube_map_is_each_parts_quantile() {
+    let pair = MultivariateNormal::new(array![1.0, 2.0], array![[4.0, 0.0], [0.0, 9.0]]).unwrap();
+    let law =
+        Independent::of(Exponential::STANDARD).and(UniformBox::new([2.0..=6.0]).unwrap()).and(pair);
+    // The standard normal's CDF at 1.
+    let mut point = [0.5, 0.25, 0.841_344_746_068_543, 0.841_344_746_068_543];
+    law.map_cube(&mut point).unwrap();
+    assert!(
+        point.iter().zip([2_f64.ln(), 3.0, 3.0, 5.0]).all(|(x, exact)| (x - exact).abs() < 1e-13),
+        "{point:?}"
+    );
+}
+
+#[test]
 fn normal_points_have_their_law_at_any_scale() -> Result<(), Error> {
     let covariance = array![[4.0, 1e-30, -1e30], [1e-30, 1e-60, 0.3], [-1e30, 0.3, 2e60]];
     let law = MultivariateNormal::new(array![1.0, 0.0, -1e30], &covariance)?;

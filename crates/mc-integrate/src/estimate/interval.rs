@@ -50,6 +50,17 @@ impl Shape {
         freedom.map_or(Self::Normal, |freedom| Self::Student { freedom, skewness })
     }
 
+    /// Runs whose error came out low by chance reach a tolerance first, which costs 32 replicates a point of
+    /// coverage. Giving up half the degrees of freedom, or a hundred of many, wins it back.
+    pub fn after_stopping(self) -> Self {
+        match self {
+            Self::Student { freedom, skewness } => {
+                Self::Student { freedom: (freedom - 100.0).max(0.5 * freedom).max(1.0), skewness }
+            }
+            other => other,
+        }
+    }
+
     pub fn continuous(self) -> Self {
         Self::new(self.freedom(), self.skewness())
     }

@@ -223,7 +223,8 @@ impl Estimate {
     }
 
     pub(crate) fn with_run(self, stop: Stop, trace: Vec<TracePoint>) -> Self {
-        Self { stop: Some(stop), trace, ..self }
+        let shape = if stop == Stop::Tolerance { self.shape.after_stopping() } else { self.shape };
+        Self { shape, stop: Some(stop), trace, ..self }
     }
 
     /// With the effort, the doubts and the diagnostics of the estimates that it was worked out from.

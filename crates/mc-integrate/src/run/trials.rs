@@ -90,7 +90,10 @@ impl Budget<'_> {
             let trials = wanted.min(budget.left() / cost);
             // Small runs get small blocks, so that a few costly trials still fill the cores.
             let planned = if budget.has_tolerance() { goal } else { budget.evaluations() };
-            let length = (planned / 128).clamp(16, MAX_BLOCK).div_ceil(cost).min(trials / 4);
+            let length = (planned / 128)
+                .clamp((planned / 16).clamp(1, 128), MAX_BLOCK)
+                .div_ceil(cost)
+                .min(trials / 4);
             let length = NonZeroU64::new(length.next_power_of_two()).unwrap_or(NonZeroU64::MIN);
 
             let empty = total.fork();

@@ -5,7 +5,7 @@ use std::error::Error;
 use mc_chain::{Chain, LinkGraph, PageRank};
 use mc_dist::prelude::*;
 use mc_dist::{Exponential, Normal, NumericInverse};
-use mc_integrate::{Estimate, Importance, Integral, Simulation, Tally};
+use mc_integrate::{Estimate, Importance, Integral, Simulation, Sobol, Tally, Vegas};
 use mc_mcmc::rand::{Rng, RngExt};
 use mc_mcmc::{RandomWalk, Sampler, Stream};
 use ndarray::array;
@@ -15,11 +15,12 @@ use crate::line::Line;
 type Lines = Result<Vec<Line>, Box<dyn Error>>;
 type Problem = fn(Seed) -> Lines;
 
-pub const ALL: [(&str, Problem); 9] = [
+pub const ALL: [(&str, Problem); 10] = [
     ("mc-rng", coprime_words),
     ("mc-dist", root_of_an_exponential),
     ("mc-dist", density_of_your_own),
     ("mc-integrate", wave_over_a_rectangle),
+    ("mc-integrate", narrow_peak),
     ("mc-integrate", far_normal_tail),
     ("mc-chain", alofi_dry_days),
     ("mc-chain", alofi_simulated),
@@ -68,8 +69,22 @@ fn density_of_your_own(seed: Seed) -> Lines {
 
 fn wave_over_a_rectangle(seed: Seed) -> Lines {
     let integral = Integral::new(|x: &[f64]| (x[0] * x[1]).sqrt().cos(), [0.0..=5.0, 0.0..=4.0]);
-    let estimate = integral.evaluations(10_000_000).run(seed)?;
-    Ok(vec![Line::estimated("cos sqrt(xy) on [0, 5] x [0, 4]", estimate, -4.116_922_883_62)])
+    let estimate = integral.method(Sobol::default()).rel_tol(1e-6).run(seed)?;
+    Ok(vec![Line::estimated("cos sqrt(xy) to 1e-6, by Sobol", estimate, -4.116_922_883_62)])
+}
+
+/// The peak fills a millionth of the cube.
+fn narrow_peak(seed: Seed) -> Lines {
+    let peak = |x: &[f64]| (-100.0 * x.iter().map(|x| (x - 0.5).powi(2)).sum::<f64>()).exp();
+    let estimate = Integral::new(peak, vec![0.0..=1.0; 8])
+        .method(Vegas::default())
+        .evaluations(1_000_000)
+        .run(seed)?;
+    Ok(vec![Line::estimated(
+        "A peak in 8 dimensions, by Vegas",
+        estimate,
+        (std::f64::consts::PI / 100.0).powi(4),
+    )])
 }
 
 /// Plain sampling would need 1e23 draws to see this event once.

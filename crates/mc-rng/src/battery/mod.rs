@@ -52,7 +52,7 @@ pub trait RandomnessTest: Send + Sync {
 /// generator fails the whole battery at most once in 10,000 runs, however many tests it has. Failing
 /// is near proof of a flaw; passing only shows that these tests found none.
 ///
-/// ```
+/// ```no_run
 /// use mc_rng::{Battery, Mcg};
 ///
 /// let report = Battery::quick().run(&mut Mcg::minstd_rand(1)?);

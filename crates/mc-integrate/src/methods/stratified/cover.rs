@@ -67,8 +67,8 @@ impl<W: Warp> Cover<W> {
         let dimension = problem.dimension();
         let is_line = dimension == 1 && size >= LINE_POINTS;
         if pilot < SURVEY_POINTS {
-            let strata = if is_line { Strata::mirrored(1) } else { Strata::up_to(size, dimension) };
-            let each = if is_line { size / 2 * 2 } else { size / strata.cells() };
+            let strata = if is_line { Strata::mirrored(2) } else { Strata::up_to(size, dimension) };
+            let each = if is_line { size / 4 * 2 } else { size / strata.cells() };
             return Ok(Some(Self::even(strata, each, warp)));
         }
         let most =
@@ -85,8 +85,15 @@ impl<W: Warp> Cover<W> {
         let (cells, group) = (claims.len() as f64, if strata.is_mirrored() { 2 } else { 1 });
         let size = size / u64::from(group);
         if strata.is_mirrored() {
-            // The error of such a cell falls much faster with its points than under plain sampling.
-            claims.iter_mut().for_each(|spread| *spread = spread.sqrt());
+            // The error of such a cell falls much faster with its points than under plain sampling. A
+            // bend may move what the survey saw into the next cell.
+            let nearby = |i: usize| {
+                claims[i.saturating_sub(1)..]
+                    .iter()
+                    .take(3.min(i + 2))
+                    .fold(0.0, |a, &b| f64::max(a, b))
+            };
+            claims = (0..claims.len()).map(|i| nearby(i).sqrt()).collect();
         } else if survey.points_in_each_cell() < 4 * SURVEY_POINTS as usize {
             // Lepage's (2021) power of 3/4 damps the noise of a few points.
             claims.iter_mut().for_each(|spread| *spread = spread.sqrt() * spread.sqrt().sqrt());
@@ -135,8 +142,9 @@ impl<W: Warp> Design for Cover<W> {
         }
         let mean_count = size as f64 / counts.len() as f64;
         let (mut values, bend) = (Vec::new(), self.strata.bend(rng).filter(|_| !W::MOVES_CELLS));
-        // On a line the weights hide a singularity among the other values, though it makes all the error.
-        let is_apart = self.strata.is_mirrored() && self.plain.is_some();
+        // The values are judged without their weights where those would mislead. On a line, they hide a
+        // singularity among the other values. With equal shares, they are only the bend's.
+        let is_apart = self.strata.is_mirrored() || (self.plain.is_none() && bend.is_some());
         let mut weighted = is_apart.then(|| vec![Summary::default(); sums.len()]);
         self.strata.draw(0, &counts, rng, |points, weights| {
             values.resize(weights.len() * sums.len(), 0.0);

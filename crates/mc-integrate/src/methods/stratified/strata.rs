@@ -89,7 +89,8 @@ impl Strata {
 
     /// A bend of one axis, if the cells were ours to choose and are narrow along it.
     pub fn bend(&self, rng: &mut Stream) -> Option<Bend> {
-        let narrow = self.sides.iter().take_while(|&&side| side >= 4).count() as u32;
+        let least = if self.is_mirrored() { 2 } else { 4 };
+        let narrow = self.sides.iter().take_while(|&&side| side >= least).count() as u32;
         (self.within != Within::Independent && narrow > 0).then(|| {
             let axis = rng.random_range(0..narrow) as usize;
             let side = f64::from(self.sides[axis]);

@@ -18,7 +18,7 @@ pub(crate) struct Survey {
     each: usize,
     /// Each coordinate before the warp, in 256ths.
     pub places: Vec<u8>,
-    jacobians: Vec<f64>,
+    pub jacobians: Vec<f64>,
     /// For each output, its values times the Jacobians, scaled to a greatest size near 1.
     pub values: Vec<Vec<f64>>,
     exponents: Vec<i64>,

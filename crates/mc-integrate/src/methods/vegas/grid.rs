@@ -1,6 +1,6 @@
 //! A piecewise linear map of each axis.
 
-use super::learning::{Bin, emphases, masses};
+use super::learning::{Bin, Power, emphases, masses};
 use crate::methods::BELOW_ONE;
 use crate::methods::stratified::{Survey, Warp};
 use crate::sums::vectorised;
@@ -43,10 +43,13 @@ impl Grid {
 
     /// Moves the edges towards where the survey's values are large or, on a line, steep. There the cells are so
     /// fine that only the slope leaves any error.
-    pub fn learn(&mut self, survey: &Survey) {
+    pub fn learn(&mut self, survey: &Survey, power: Power) {
         let (bins, dimension) = (self.bins, self.pieces.len() / self.bins);
-        let found =
-            if dimension == 1 { emphases(&survey.root_slopes()) } else { emphases(&survey.values) };
+        let found = if dimension == 1 {
+            emphases(&survey.root_slopes(), &survey.jacobians, Power::Tempered)
+        } else {
+            emphases(&survey.values, &survey.jacobians, power)
+        };
         let Some((emphases, power)) = found else { return };
         let mut sums = vec![Bin::default(); self.pieces.len()];
         let shift = 8 - bins.ilog2();

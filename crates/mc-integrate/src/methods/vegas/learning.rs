@@ -4,41 +4,89 @@
 //! grid does good. So the axis is halved again and again, and mass moves between two halves only as far
 //! as their difference stands out from its own error.
 
-use crate::sums::{dot, sum};
+use mc_dist::vector;
+
+use crate::sums::{dot, extremes, sum};
 
 /// The emphases are flattened until they are worth this share of the points that are not 0.
 const BREADTH: f64 = 0.05;
 /// The most that one round may favour one half, as the difference of two masses over their sum.
 const MAX_TILT: f64 = 0.85;
 
+/// The share of the points that a round leaves where they were, for a peak that it saw little of.
+const KEPT: f64 = 0.2;
+
 /// The power of the values that the emphases are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Power {
-    /// The best density is the root of their mean.
+    /// The best density is the root of their mean. A round goes only half way there: every axis makes up
+    /// for the same neglected peak, and together they would overshoot and lose another.
     Square,
-    /// At most 1, where a few squares would outweigh the rest. Their mean is a step on the way.
+    /// At most 1. Their mean is the shape of the integrand, which is near the best density, and is found in
+    /// one step whatever the grid was.
     Tempered,
 }
 
-/// How much each point counts. `None` if every value is 0.
-pub(super) fn emphases(outputs: &[Vec<f64>]) -> Option<(Vec<f64>, Power)> {
-    let mut emphases = vec![0.0; outputs[0].len()];
+/// How much each point counts: this power of the weighted values, or less if a few would outweigh the rest.
+/// `None` if every value is 0.
+pub(super) fn emphases(
+    outputs: &[Vec<f64>],
+    jacobians: &[f64],
+    wanted: Power,
+) -> Option<(Vec<f64>, Power)> {
+    let mut squares = vec![0.0; jacobians.len()];
     for values in outputs {
         let scale = dot(values, values).max(f64::MIN_POSITIVE).recip();
-        emphases.iter_mut().zip(values).for_each(|(total, x)| *total += x * x * scale);
+        squares.iter_mut().zip(values).for_each(|(total, x)| *total += x * x * scale);
     }
-    let found = emphases.iter().filter(|&&x| x > 0.0).count() as f64;
-    let mut power = Power::Square;
-    for _ in 0..10 {
-        let total = sum(&emphases, |x| x);
-        if total * total >= (BREADTH * found).max(0.5 * found.min(80.0)) * dot(&emphases, &emphases)
-        {
-            break;
+    let found = squares.iter().filter(|&&x| x > 0.0).count() as f64;
+    let enough = (BREADTH * found).max(0.5 * found.min(80.0));
+    if found == 0.0 {
+        return None;
+    } else if wanted == Power::Square && worth(&squares) >= enough {
+        return Some((squares, Power::Square));
+    }
+    let sizes: Vec<f64> = squares.into_iter().map(f64::sqrt).collect();
+    Some((
+        if worth(&sizes) >= enough { sizes } else { tempered(&sizes, jacobians, enough) },
+        Power::Tempered,
+    ))
+}
+
+/// How many equal emphases these are worth.
+fn worth(emphases: &[f64]) -> f64 {
+    let total = sum(emphases, |x| x);
+    total * total / dot(emphases, emphases)
+}
+
+/// The weighted values of a flatter power of the integrand. The Jacobians keep their full weight, or else a
+/// peak that happens to be ahead would gain on the others in every round.
+fn tempered(sizes: &[f64], jacobians: &[f64], enough: f64) -> Vec<f64> {
+    let [mut ln_sizes, mut ln_jacobians] = [sizes, jacobians].map(<[f64]>::to_vec);
+    vector::ln(&mut ln_sizes);
+    vector::ln(&mut ln_jacobians);
+    let at = |power: f64| {
+        let mixed = ln_sizes
+            .iter()
+            .zip(&ln_jacobians)
+            .map(|(size, jacobian)| power * size + (1.0 - power) * jacobian);
+        let mut emphases: Vec<f64> = mixed.collect();
+        let greatest = extremes(&emphases).1;
+        emphases.iter_mut().for_each(|x| *x -= greatest);
+        vector::exp(&mut emphases);
+        emphases
+    };
+    let mut tried = Vec::new();
+    for power in std::iter::successors(Some(0.7), |power| Some(0.7 * power)).take(20) {
+        let emphases = at(power);
+        tried.push((power, worth(&emphases)));
+        if worth(&emphases) >= enough {
+            return emphases;
         }
-        emphases.iter_mut().for_each(|x| *x = x.sqrt());
-        power = Power::Tempered;
     }
-    (found > 0.0).then_some((emphases, power))
+    // No grid fits the integrand well, so the goal is a part of the best that there is.
+    let best = tried.iter().fold(0.0, |best, one| one.1.max(best));
+    at(tried.iter().find(|one| one.1 >= 0.3 * best).map_or(1.0, |one| one.0))
 }
 
 /// The emphases that fell in a bin.
@@ -87,7 +135,7 @@ fn contrast(left: Bin, right: Bin, power: Power) -> Option<Contrast> {
     }
     let ((a, a_noise), (b, b_noise)) = (left.mean(), right.mean());
     let evidence = (a - b) * (a - b) / (a_noise + b_noise);
-    let (a, b) = if power == Power::Square { (a.sqrt(), b.sqrt()) } else { (a, b) };
+    let (a, b) = if power == Power::Square { (a.sqrt().sqrt(), b.sqrt().sqrt()) } else { (a, b) };
     Some(Contrast { tilt: (a - b) / (a + b), evidence })
 }
 
@@ -121,5 +169,5 @@ pub(super) fn masses(bins: &[Bin], power: Power, dimension: usize) -> Option<Vec
             masses[2 * node + 1] = masses[node] * (1.0 - tilt);
         }
     }
-    has_moved.then(|| masses.split_off(bins.len()))
+    has_moved.then(|| masses[bins.len()..].iter().map(|mass| mass + KEPT / (1.0 - KEPT)).collect())
 }

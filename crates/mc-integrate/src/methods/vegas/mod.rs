@@ -7,6 +7,7 @@ use super::stratified::{Cover, Strata, Survey, line_cells};
 use super::sweeps::{self, sweep_size};
 use crate::{Budget, Error, Estimates, Method, Problem, Seed};
 use grid::Grid;
+use learning::Power;
 
 /// The most rounds that train the grid, and the fewest points that make one worth its while.
 const MAX_ROUNDS: u64 = 10;
@@ -58,8 +59,9 @@ impl Method for Vegas {
                 let size = Survey::size(problem, training / rounds).min(MAX_ROUND);
                 let strata = Strata::up_to(if dimension == 1 { size } else { size / 8 }, dimension);
                 let (each, seed) = (size / strata.cells(), seed.child(round));
+                let power = if 3 * round < 2 * rounds { Power::Tempered } else { Power::Square };
                 match Survey::of(problem, budget, seed, &strata, each, &grid.lines())? {
-                    Some(survey) => grid.learn(&survey),
+                    Some(survey) => grid.learn(&survey, power),
                     None => return Ok(None),
                 }
             }
