@@ -5,6 +5,8 @@
 #[doc = include_str!("../../docs/generators.md")]
 #[doc = include_str!("../../docs/distributions.md")]
 #[doc = include_str!("../../docs/integration.md")]
+#[doc = include_str!("../../docs/estimates.md")]
+#[doc = include_str!("../../docs/importance-sampling.md")]
 #[doc = include_str!("../../docs/markov-chains.md")]
 #[doc = include_str!("../../docs/mcmc.md")]
 #[doc = include_str!("../../docs/reproducibility.md")]

@@ -222,6 +222,11 @@ impl Estimate {
         Self { tail_index, ..self }
     }
 
+    /// Whether many independent values are skewed enough that more of them might show a heavy tail.
+    pub(crate) fn may_hide_a_tail(&self) -> bool {
+        matches!(self.shape, Shape::Student { freedom, skewness } if freedom > 200.0 && skewness.abs() > 0.12)
+    }
+
     pub(crate) fn with_run(self, stop: Stop, trace: Vec<TracePoint>) -> Self {
         let shape = if stop == Stop::Tolerance { self.shape.after_stopping() } else { self.shape };
         Self { shape, stop: Some(stop), trace, ..self }

@@ -34,6 +34,7 @@ impl Design for Hypercube {
         problem: &Problem<'_>,
         rng: &mut Stream,
         sums: &mut [Summary],
+        _: &mut [Summary],
     ) -> Result<Option<Vec<f64>>, Error> {
         let dimension = problem.dimension();
         // Were the slices always the same, a jump near the edge of one could hide from every sweep.

@@ -16,13 +16,14 @@ pub(super) trait Design: Sync {
     /// The most points in a sweep.
     fn size(&self) -> u64;
 
-    /// Runs one sweep, and adds its values to `values`. Returns their weighted means, if the weights are
-    /// not in those values already.
+    /// Runs one sweep, and adds its values to `values`. If they are weighted, it adds them without their
+    /// weights to `bare`. If not, although it has weights, it returns the weighted means.
     fn sweep(
         &self,
         problem: &Problem<'_>,
         rng: &mut Stream,
         values: &mut [Summary],
+        bare: &mut [Summary],
     ) -> Result<Option<Vec<f64>>, Error>;
 
     /// For a design with unequal weights, the standard deviation of each output under plain sampling.
@@ -74,9 +75,9 @@ pub(super) fn integrate<D: Design>(
             let empty = sweeps.fork();
             let work = |block: Block| {
                 let mut values = empty.clone();
-                design
-                    .sweep(problem, &mut block.rng(seed.child(round)), &mut values)
-                    .map(|means| (values, means))
+                let (own, bare) = values.split_at_mut(problem.outputs());
+                let means = design.sweep(problem, &mut block.rng(seed.child(round)), own, bare)?;
+                Ok((values, means))
             };
             let ending = budget.in_blocks(Blocks::SINGLE, count, work, |_, (values, means)| {
                 sweeps.add(&values, means.as_deref()).map(|()| values[0].count())

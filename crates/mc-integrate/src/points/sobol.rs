@@ -91,7 +91,7 @@ impl Table {
         &self,
         first: u64,
         mut coordinates: &mut [f64],
-        convert: impl Fn(&[u32], usize, &mut [f64]),
+        mut convert: impl FnMut(&[u32], usize, &mut [f64]),
     ) {
         let (mut group, mut words) = (first >> self.order, self.first_group.clone());
         let mut gray = group ^ group >> 1;
@@ -122,10 +122,10 @@ fn scramble(word: u32, odd_factor: u32, term: u32) -> u32 {
     stir(stir(word, 0x9e37_79ba).wrapping_mul(odd_factor).wrapping_add(term), 0x6a09_e666)
 }
 
-/// The digits as a number in `[-1/2, 1/2)`.
+/// The digits as a signed number: their value less 1/2, times 2³².
 #[inline(always)]
-fn centred(digits: u32) -> f64 {
-    f64::from((digits ^ 1).reverse_bits().cast_signed()) / LENGTH as f64
+fn centred(digits: u32) -> i32 {
+    (digits ^ 1).reverse_bits().cast_signed()
 }
 
 impl PointSet for SobolPoints {
@@ -149,30 +149,33 @@ impl PointSet for SobolPoints {
 
     fn fill(&self, first: u64, coordinates: &mut [f64]) -> Result<(), Error> {
         check_request(first, self.table.dimension, coordinates.len())?;
+        let mut numbers = vec![0; self.table.first_group.len()];
+        let middle = if self.keys.is_some() { 0.5 + 0.5 / LENGTH as f64 } else { 0.5 };
         vectorised(
             #[inline(always)]
-            || match &self.keys {
-                None => self.table.walk(
-                    first,
-                    coordinates,
-                    #[inline(always)]
-                    |words, _, slots| {
-                        slots.iter_mut().zip(words).for_each(|(x, &word)| *x = centred(word) + 0.5);
-                    },
-                ),
-                Some([factors, terms]) => self.table.walk(
+            || {
+                self.table.walk(
                     first,
                     coordinates,
                     #[inline(always)]
                     |words, skipped, slots| {
-                        let keys = factors[skipped..].iter().zip(&terms[skipped..]);
-                        for ((x, &word), (&factor, &term)) in slots.iter_mut().zip(words).zip(keys)
-                        {
-                            *x =
-                                centred(scramble(word, factor, term)) + (0.5 + 0.5 / LENGTH as f64);
+                        // In a loop of their own, the 32-bit numbers fill whole vectors.
+                        let pairs = numbers.iter_mut().zip(&words[..slots.len()]);
+                        if let Some([factors, terms]) = &self.keys {
+                            let keys = factors[skipped..].iter().zip(&terms[skipped..]);
+                            for ((number, &word), (&factor, &term)) in pairs.zip(keys) {
+                                *number = centred(scramble(word, factor, term));
+                            }
+                        } else {
+                            for (number, &word) in pairs {
+                                *number = centred(word);
+                            }
+                        }
+                        for (x, &number) in slots.iter_mut().zip(&numbers) {
+                            *x = f64::from(number) / LENGTH as f64 + middle;
                         }
                     },
-                ),
+                );
             },
         );
         Ok(())

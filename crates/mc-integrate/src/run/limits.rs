@@ -11,6 +11,8 @@ const DEFAULT_LIMIT: u64 = 1 << 31;
 const PATIENCE: u64 = 1 << 24;
 /// How many equal values it takes to believe their error of 0.
 const ENOUGH_EQUAL: u64 = 1 << 20;
+/// How many times as long a run goes on, if it is in doubt when it first meets its tolerance.
+const SECOND_LOOK: u64 = 16;
 /// The most that one stage multiplies the evaluations by, on the way to a tolerance.
 const MAX_GROWTH: f64 = 4.0;
 
@@ -91,12 +93,15 @@ impl Judge {
                 Verdict::GrowBy(growth)
             };
         }
+        if parts.iter().any(Estimate::may_hide_a_tail) {
+            self.second_look.get_or_insert(spent.saturating_mul(SECOND_LOOK));
+        }
         let mut wanted = 0;
         for warning in parts.iter().flat_map(Estimate::warnings) {
             wanted = wanted.max(match warning {
                 Warning::OutOfRange | Warning::NotRandom => 0,
                 Warning::NoVariation => ENOUGH_EQUAL,
-                _ => *self.second_look.get_or_insert(spent.saturating_mul(16)),
+                _ => *self.second_look.get_or_insert(spent.saturating_mul(SECOND_LOOK)),
             });
         }
         // A method may fall a little short of a goal.

@@ -11,8 +11,10 @@ use crate::{Estimate, Warning};
 const ENOUGH_VALUES: u64 = 100;
 /// Below this many hits, the standard error of a count is uncertain by more than a sixth.
 const ENOUGH_HITS: u64 = 10;
-/// The variance is infinite from a tail index of 1/2. The fit scatters by 0.07 or more.
-const HEAVY_INDEX: f64 = 0.42;
+/// The variance is infinite from a tail index of 1/2. The fit scatters by 0.05 or more, so the limit is
+/// lower: the first of these for a long tail, and up to the second for a short one, where light tails
+/// would pass it by chance.
+const HEAVY_INDEX: [f64; 2] = [0.42, 0.45];
 /// From 24 values, an index of 1/2 comes out below this in one run of a hundred.
 const LEVEL_INDEX: f64 = 0.29;
 /// A tail is harmless, whatever its shape, if the variance rests on more values than this.
@@ -112,8 +114,13 @@ impl Summary {
 
     fn heavy_tail(&self, extremes: &mut Extremes) -> Option<Warning> {
         let index = (extremes.base < BROAD_BASE).then(|| self.index_of(extremes)).flatten()?;
-        (index > HEAVY_INDEX && !levels_off(&mut extremes.far))
-            .then_some(Warning::HeavyTail { index })
+        let scatter = (tail_length(self.count()) as f64).sqrt().recip();
+        let limit = (0.25 + 3.4 * scatter).clamp(HEAVY_INDEX[0], HEAVY_INDEX[1]);
+        (index > limit && !levels_off(&mut extremes.far)).then_some(Warning::HeavyTail { index })
+    }
+
+    pub(super) fn infinite_variance(&self) -> Option<Warning> {
+        (self.count() >= ENOUGH_VALUES).then(|| self.heavy_tail(&mut self.extremes())).flatten()
     }
 
     fn doubt(&self, extremes: &mut Extremes) -> Option<Warning> {

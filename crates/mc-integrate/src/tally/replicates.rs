@@ -10,6 +10,8 @@ pub(crate) struct Replicates {
     means: Tally,
     /// For each output, a tally of each replicate's mean, greatest value and least value.
     ends: Vec<Tally>,
+    /// For each output, its values. Then, where those are weighted, the same without their weights: a
+    /// method that adapts to a singularity hides it among the weighted ones.
     pub values: Vec<Summary>,
 }
 
@@ -19,7 +21,7 @@ impl Replicates {
     pub const COUNT: u64 = 32;
 
     pub fn new(outputs: usize) -> Self {
-        let values = vec![Summary::with_tails(); outputs];
+        let values = vec![Summary::with_tails(); 2 * outputs];
         Self { means: Tally::new(outputs), ends: vec![Tally::without_tails(3); outputs], values }
     }
 
@@ -35,7 +37,8 @@ impl Replicates {
     /// Adds a replicate that consists of these values. Its means are theirs, unless others are given.
     pub fn add(&mut self, values: &[Summary], means: Option<&[f64]>) -> Result<(), Error> {
         Summary::merge_each(&mut self.values, values);
-        let mut ends: Vec<_> = values.iter().map(Summary::mean_and_ends).collect();
+        let mut ends: Vec<_> =
+            values[..self.ends.len()].iter().map(Summary::mean_and_ends).collect();
         ends.iter_mut().zip(means.unwrap_or_default()).for_each(|(ends, &mean)| ends[0] = mean);
         self.add_ends(&ends)
     }
@@ -64,7 +67,8 @@ impl Replicates {
             let grip = self.ends[i].correlation()[[0, if values.reaches_up() { 1 } else { 2 }]];
             let spread =
                 |unit| plain.map_or(values.std_dev(unit), |plain| shifted(plain[i], -unit));
-            means.replicated_estimate(values, grip).with_plain_spread(spread)
+            let estimate = means.replicated_estimate(values, grip).with_plain_spread(spread);
+            estimate.doubted(self.values[self.ends.len() + i].infinite_variance())
         })
     }
 }

@@ -5,7 +5,7 @@ use crate::exponent::shifted;
 use crate::sums::vectorised;
 
 /// The most values that are kept of each tail, between prunings up to twice as many.
-pub(super) const MAX_KEPT: usize = 512;
+pub(super) const MAX_KEPT: usize = 768;
 /// So the values of a few replicates are all kept.
 const MIN_KEPT: usize = 64;
 

@@ -1,7 +1,7 @@
 //! Every method on Genz's families, with fixed budgets and with tolerances.
 
 use anyhow::Result;
-use mc_integrate::dist::{Beta, Independent, Multivariate, UniformBox};
+use mc_integrate::dist::{Independent, Multivariate, Triangular, UniformBox};
 use mc_integrate::{
     Allocation, Antithetic, Defensive, Error, Estimate, Estimates, Halton, Importance, Integral,
     Integrand, LatinHypercube, Method, Plain, Seed, Sobol, Stop, Stratified, UserError, Vegas,
@@ -52,7 +52,7 @@ fn importance(
     dimension: usize,
 ) -> Result<Importance<impl Multivariate + mc_dist::Density<[f64]> + Sync>> {
     let cube = |dimension| UniformBox::new(vec![0.0..=1.0; dimension]);
-    let first = Independent::of(Beta::new(1.0, 2.0)?);
+    let first = Independent::of(Triangular::new(0.0, 0.0, 1.0)?);
     let leaning = if dimension == 1 { first } else { first.and(cube(dimension - 1)?) };
     Ok(Importance::new(Defensive::new(leaning, cube(dimension)?, 0.3)?))
 }

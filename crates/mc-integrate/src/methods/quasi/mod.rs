@@ -12,7 +12,7 @@ use replicate::{Bend, Replicate, Sums};
 
 /// The most points in a block.
 const MAX_BLOCK: u64 = 1 << 14;
-const MAX_REPLICATES: f64 = 1e6;
+const MAX_REPLICATES: f64 = 1e4;
 
 /// Quasi-Monte Carlo on [`SobolPoints`]: the method to try first on a smooth integrand.
 ///
@@ -81,7 +81,7 @@ impl<P: PointSet> Quasi<P> {
         Self { points, replicates: Replicates::COUNT }
     }
 
-    /// The fewest scramblings, from 2 to a million: 32 if left out. Fewer give a smaller error, and a
+    /// The fewest scramblings, from 2 to 10,000: 32 if left out. Fewer give a smaller error, and a
     /// less certain measure of it.
     pub fn replicates(self, replicates: u64) -> Self {
         Self { replicates, ..self }
@@ -147,7 +147,7 @@ impl<P: PointSet> Method for Quasi<P> {
             let (first, start) = if length > now.1 { (0, now.1) } else { (now.0, 0) };
             let pieces = (length - start).div_ceil(MAX_BLOCK);
             let owner = |block: Block| (first + block.index() / pieces) as usize;
-            let empty = all.fork();
+            let empty = all.fork()[..outputs].to_vec();
             let work = |block: Block| {
                 let (start, mut sums) =
                     (start + block.index() % pieces * MAX_BLOCK, Sums::new(empty.clone()));

@@ -129,6 +129,7 @@ impl<W: Warp> Design for Cover<W> {
         problem: &Problem<'_>,
         rng: &mut Stream,
         sums: &mut [Summary],
+        bare: &mut [Summary],
     ) -> Result<Option<Vec<f64>>, Error> {
         let (mut counts, mut size) = (Cow::from(&self.counts), self.size);
         if self.strata.is_mirrored() {
@@ -160,6 +161,8 @@ impl<W: Warp> Design for Cover<W> {
             problem.evaluate_on_cube(points, &mut values)?;
             if is_apart {
                 Summary::add_each(sums, &values);
+            } else if self.plain.is_some() {
+                Summary::add_each(bare, &values);
             }
             weigh(&mut values, weights)?;
             Summary::add_each(weighted.as_deref_mut().unwrap_or(sums), &values);
