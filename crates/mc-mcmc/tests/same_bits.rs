@@ -19,11 +19,11 @@ const SEED: Seed = Seed::new(7);
 
 const PINNED: [(&str, u64); 9] = [
     ("par_fill", 0x340531ec680ec3ce),
-    ("plain", 0xd4cd469383e08665),
-    ("importance", 0xba9f8da1a2a0d47e),
-    ("other methods", 0x0),
-    ("weighted", 0x0),
-    ("simulation", 0xb160a2b91e467af4),
+    ("plain", 0xc8f557f9dbcbc113),
+    ("importance", 0x374988972f64124e),
+    ("other methods", 0x24b05609fa3f0327),
+    ("weighted", 0x575de2bfd5ac6c8f),
+    ("simulation", 0xa29c00d8254c3e59),
     ("pagerank", 0x88a1ea67faad347b),
     ("random walk", 0x1179658a27db7e8c),
     ("summary", 0x7a629d2194c1738e),

@@ -24,9 +24,9 @@ const MAX_SKEWNESS: f64 = 0.3;
 /// Weights that are worth fewer values than this, and under a tenth of their number, have collapsed.
 const ENOUGH_WEIGHT: f64 = 100.0;
 /// Replicates are too skewed for Student's t if their extreme values decide them this closely, and come
-/// from a tail with at least this index. Over singular integrands the grip is above 0.93 in 98% of runs,
-/// and over Genz's corner peaks it is below 0.92.
-const TIGHT_GRIP: f64 = 0.92;
+/// from a tail with at least this index. In 98% of Sobol runs the grip is above 0.96 for `x^-0.25` and
+/// stronger singularities, and below 0.92 for Genz's corner peak in ten dimensions.
+const TIGHT_GRIP: f64 = 0.94;
 const SKEWED_INDEX: f64 = 0.12;
 /// Values that agree to this share differ by rounding, whose shape says nothing.
 const ROUNDING: f64 = 1e-13;
@@ -192,9 +192,8 @@ impl Summary {
             && from_tail > MAX_SKEWNESS;
         let are_equal = self.moments.least == self.moments.greatest;
         let doubt = values
-            .scarcity()
+            .doubt(&mut extremes)
             .or(are_equal.then_some(Warning::NoVariation))
-            .or_else(|| values.heavy_tail(&mut extremes))
             .or(is_skewed.then_some(Warning::Skewed { skewness: from_tail }));
         let skewness = self.extremes().skewness.abs().max(from_tail.min(MAX_SKEWNESS));
         let shape = Shape::Student { freedom: count - 1.0, skewness };

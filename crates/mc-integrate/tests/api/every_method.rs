@@ -149,6 +149,19 @@ fn zero_everywhere_warns_and_nan_names_its_point() {
 }
 
 #[test]
+fn handful_of_hits_warns() {
+    // The methods that adapt may find the corner, and then hit it often.
+    for (name, method) in
+        methods().into_iter().filter(|(name, _)| !["Neyman", "Vegas"].contains(name))
+    {
+        let corner = |x: &[f64]| if x.iter().all(|&x| x < 0.185) { 1.0 + x[0] } else { 0.0 };
+        // Four hits are expected.
+        let estimate = Integral::new(corner, vec![0.0..=1.0; 6]).method(method).run(SEED).unwrap();
+        assert!(!estimate.warnings().is_empty(), "{name}: {estimate}");
+    }
+}
+
+#[test]
 fn infinite_variance_warns_from_either_side_and_under_an_offset() {
     for sign in [1.0, -1.0] {
         for (name, method) in methods() {

@@ -1,6 +1,9 @@
 //! A piecewise linear map of each axis.
 
+use rand::RngExt;
+
 use super::learning::{Bin, Power, emphases, masses};
+use crate::Seed;
 use crate::methods::BELOW_ONE;
 use crate::methods::stratified::{Survey, Warp};
 use crate::sums::vectorised;
@@ -22,6 +25,13 @@ pub(super) struct Grid {
 impl Grid {
     pub fn uniform(dimension: usize) -> Self {
         Self { bins: 1, pieces: vec![[0.0, 1.0]; dimension] }
+    }
+
+    /// A line whose middle is a little off, by chance. Training can leave an edge where it is, and a jump
+    /// just past a round number would then hide behind it in every run.
+    pub fn uneven_line(seed: Seed) -> Self {
+        let middle = 0.48 + 0.04 * seed.rng().random::<f64>();
+        Self { bins: 2, pieces: vec![[0.0, middle], [middle, 1.0 - middle]] }
     }
 
     pub fn resize(&mut self, bins: usize) {

@@ -44,7 +44,8 @@ impl Method for Vegas {
         seed: Seed,
     ) -> Result<Estimates, Error> {
         let dimension = problem.dimension();
-        let mut grid = Grid::uniform(dimension);
+        let mut grid =
+            if dimension == 1 { Grid::uneven_line(seed) } else { Grid::uniform(dimension) };
         sweeps::integrate(problem, budget, seed, |budget, evaluations, seed| {
             let (start, training) = (budget.spent(), evaluations / 7);
             let rounds = (training / MIN_ROUND.max(4 * dimension as u64)).isqrt().min(MAX_ROUNDS);

@@ -1,0 +1,74 @@
+//! Keeping an estimate's numbers in units of a power of two.
+
+use super::{Estimate, Shape, Warning};
+use crate::exponent::{MAX_EXPONENT, exponent_of, shifted};
+
+/// Within `2^±PLAIN_RANGE`, an estimate holds its numbers as they are.
+const PLAIN_RANGE: i64 = 900;
+
+impl Estimate {
+    /// `spread` gets the exponent of the units to answer in.
+    pub(crate) fn with_plain_spread(self, spread: impl FnOnce(i64) -> f64) -> Self {
+        Self { plain_spread: Some(spread(self.exponent)).filter(|x| x.is_finite()), ..self }
+    }
+
+    pub(crate) fn plain_spread(&self, exponent: i64) -> f64 {
+        shifted(self.plain_spread.unwrap_or(f64::NAN), self.exponent - exponent)
+    }
+
+    pub(crate) fn value_in(&self, exponent: i64) -> f64 {
+        shifted(self.value, self.exponent - exponent)
+    }
+
+    pub(crate) fn std_error_in(&self, exponent: i64) -> f64 {
+        shifted(self.std_error, self.exponent - exponent)
+    }
+
+    /// The exponent of units in which the greater of the value and the error is near 1.
+    pub(crate) fn magnitude(&self) -> i64 {
+        self.exponent + exponent_of(self.value.abs().max(self.std_error))
+    }
+
+    /// Plus a number that is known exactly. One that is beyond the range of `f64` counts as 0.
+    pub(crate) fn plus(mut self, term: f64) -> Self {
+        if term != 0.0 {
+            self = self.moved_to(0);
+            self.value = (self.value + term).clamp(f64::MIN, f64::MAX);
+        }
+        self.scaled(1.0, 0)
+    }
+
+    fn moved_to(self, exponent: i64) -> Self {
+        let shift = self.exponent - exponent;
+        Self { exponent, ..self.with_each_length(|x| shifted(x, shift)) }
+    }
+
+    fn with_each_length(mut self, change: impl Fn(f64) -> f64) -> Self {
+        let change = |x: f64| change(x).clamp(f64::MIN, f64::MAX);
+        (self.value, self.std_error) = (change(self.value), change(self.std_error));
+        self.plain_spread = self.plain_spread.map(change);
+        if let Shape::Count { step, .. } = &mut self.shape {
+            *step = change(*step);
+        }
+        self
+    }
+
+    /// Multiplied by `factor * 2^exponent`, where the factor is positive and at most 1.
+    pub(crate) fn scaled(self, factor: f64, exponent: i64) -> Self {
+        let own = self.magnitude();
+        let mut scaled = self.moved_to(own).with_each_length(|x| x * factor);
+        scaled.exponent = (own + exponent).clamp(-MAX_EXPONENT, MAX_EXPONENT);
+        if scaled.std_error > 0.0 {
+            // No amount of sampling beats the rounding of the value.
+            scaled.std_error = scaled.std_error.max(0.5 * f64::EPSILON * scaled.value.abs());
+        }
+        let size = scaled.value.abs().max(scaled.std_error);
+        scaled.warnings.retain(|warning| *warning != Warning::OutOfRange);
+        if size == 0.0 || scaled.exponent.abs() <= PLAIN_RANGE {
+            return scaled.moved_to(0);
+        }
+        let is_lost = !shifted(size, scaled.exponent).is_normal()
+            || (scaled.std_error > 0.0 && scaled.std_error() == 0.0);
+        scaled.doubted(is_lost.then_some(Warning::OutOfRange))
+    }
+}
