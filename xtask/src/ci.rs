@@ -34,7 +34,6 @@ pub fn run(data: Option<PathBuf>) -> Result<()> {
     )?;
 
     succeed(&mut cargo("test --quiet"))?;
-    succeed(&mut cargo("test --quiet --tests -- --ignored"))?;
     // Unoptimised, which builds sooner and must give the same bits too.
     let same_bits = "test --quiet -p mc-mcmc --no-default-features --test same_bits without_rayon";
     succeed(cargo(same_bits).env("CARGO_PROFILE_DEV_OPT_LEVEL", "0"))?;

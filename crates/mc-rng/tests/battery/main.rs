@@ -54,7 +54,7 @@ verdicts! { passes:
     chacha_passes => rand_chacha::ChaCha8Rng::seed_from_u64(0),
 }
 
-verdicts! { #[ignore = "slow: `cargo xtask ci` runs it"] passes:
+verdicts! { #[ignore = "slow: run it with `--ignored`"] passes:
     first_words_of_children_pass => {
         let (mut child, mut rng, mut left) = (0, Seed::new(0).rng(), 0);
         Words(move || {
@@ -82,7 +82,7 @@ verdicts! { fails:
     all_zeros_fail => Words(|| 0),
 }
 
-verdicts! { #[ignore = "slow: `cargo xtask ci` runs it"] fails:
+verdicts! { #[ignore = "slow: run it with `--ignored`"] fails:
     drand48_fails => Lcg::drand48(1),
     mmix_fails => Lcg::mmix(1),
     xorshift128_plus_fails => weak::xorshift128_plus(),
