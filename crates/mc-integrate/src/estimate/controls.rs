@@ -3,12 +3,14 @@
 use mc_rng::Rule;
 use ndarray::Array2;
 
-use super::merge::MAX_TAIL;
 use super::root::root;
 use super::{Estimate, Estimates, Shape, Warning};
 use crate::Error;
 use crate::exponent::shifted;
 use crate::sums::dot;
+
+/// A control with a right exact value is this far out, on either side, once in 1.7 million runs.
+const MAX_TAIL: f64 = 3e-7;
 
 impl Estimates {
     /// Takes the last estimates as control variates with these exact values, and returns the others,

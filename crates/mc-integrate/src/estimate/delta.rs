@@ -138,8 +138,7 @@ impl Estimates {
     /// If an index is out of range.
     pub fn difference(&self, first: usize, second: usize) -> Result<Estimate, Error> {
         let ([a, b], correlation) = self.pair(first, second)?;
-        let sized = [a, b].into_iter().filter(|part| part.value != 0.0 || part.std_error != 0.0);
-        let unit = sized.map(Estimate::magnitude).max().unwrap_or(0);
+        let unit = Estimate::common_unit([a, b]);
         let error = gap(a.std_error_in(unit), b.std_error_in(unit), correlation);
         Ok(Estimate::in_units(a.value_in(unit) - b.value_in(unit), error, unit, shape_of(&[a, b]))
             .derived_from([a, b])

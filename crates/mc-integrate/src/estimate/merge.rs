@@ -3,9 +3,6 @@
 use super::{Estimate, Shape, Warning};
 use crate::exponent::shifted;
 
-/// Honest estimates of one number are this many errors apart once in 1.7 million times.
-pub(super) const MAX_TAIL: f64 = 3e-7;
-
 impl Estimate {
     /// Pools two estimates of the same number from independent runs, and warns if they disagree.
     ///
@@ -24,8 +21,7 @@ impl Estimate {
     #[must_use]
     pub fn merge(&self, other: &Self) -> Self {
         let parts = [self, other];
-        let sized = parts.iter().filter(|part| part.value != 0.0 || part.std_error != 0.0);
-        let exponent = sized.map(|part| part.magnitude()).max().unwrap_or(0);
+        let exponent = Self::common_unit(parts);
         let shares = shares(self.evaluations, other.evaluations);
         let values = parts.map(|part| part.value_in(exponent));
         let errors = parts.map(|part| part.std_error_in(exponent));

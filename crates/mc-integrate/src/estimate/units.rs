@@ -29,6 +29,12 @@ impl Estimate {
         self.exponent + exponent_of(self.value.abs().max(self.std_error))
     }
 
+    /// The greater [`magnitude`](Self::magnitude) of the two. One that is exactly 0 has none.
+    pub(super) fn common_unit(parts: [&Self; 2]) -> i64 {
+        let sized = parts.into_iter().filter(|part| part.value != 0.0 || part.std_error != 0.0);
+        sized.map(Self::magnitude).max().unwrap_or(0)
+    }
+
     /// Plus a number that is known exactly. One that is beyond the range of `f64` counts as 0.
     pub(crate) fn plus(mut self, term: f64) -> Self {
         if term != 0.0 {

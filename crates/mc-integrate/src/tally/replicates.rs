@@ -16,8 +16,8 @@ pub(crate) struct Replicates {
 }
 
 impl Replicates {
-    /// How many a method aims for. With half as many, intervals cover too seldom whenever the error of
-    /// a replicate is skewed; with more, each is less even.
+    /// How many a method aims for. With fewer, Student's t suffers more from a skewed error; with more,
+    /// each is less even.
     pub const COUNT: u64 = 32;
 
     pub fn new(outputs: usize) -> Self {
