@@ -73,7 +73,7 @@ pub use discrete::{
 pub use empirical::{Covariance, Ecdf, Histogram, Moments, PrincipalComponents};
 pub use error::Error;
 pub use inversion::{
-    Alias, FromCdf, FromQuantile, GuideTable, Inverse, NumericInverse, Recurrence,
+    Alias, AliasTable, FromCdf, FromQuantile, GuideTable, Inverse, NumericInverse, Recurrence,
 };
 pub use mc_rng::special::Tails;
 pub use mc_rng::{InvalidParameter, Rule, Seed, Stream};

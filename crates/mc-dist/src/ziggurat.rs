@@ -88,7 +88,7 @@ impl Ziggurat {
         areas.extend(corners.iter().zip(&corners[1..]).map(|(&(right, floor), &(left, _))| {
             shape.area_beyond(left) - shape.area_beyond(right) - (right - left) * floor
         }));
-        Self { widths, offset, shape, corners, slivers: AliasTable::new(&areas) }
+        Self { widths, offset, shape, corners, slivers: AliasTable::of_checked(&areas) }
     }
 
     #[inline]

@@ -1,16 +1,8 @@
 //! Sums in a fixed order that the compiler can still vectorise.
 
-use mc_rng::SimdLevel;
-use mc_rng::fearless_simd::dispatch;
+use mc_rng::vectorised;
 
 const LANES: usize = 8;
-
-/// Runs `kernel` with the best instructions. Mark the closure, and all that it calls,
-/// `#[inline(always)]`.
-#[inline(always)]
-pub(crate) fn vectorised<T>(kernel: impl FnOnce() -> T) -> T {
-    dispatch!(SimdLevel::token(), _ => kernel())
-}
 
 /// The sum of `term` over pairs of values, in eight strands on every CPU.
 #[inline(always)]

@@ -63,6 +63,6 @@ pub use numpy::{NumpyRng, SeedSequence};
 pub use parameter::{InvalidParameter, Rule};
 pub use philox::Philox;
 pub use seed::Seed;
-pub use simd::SimdLevel;
+pub use simd::{SimdLevel, vectorised};
 pub use stream::Stream;
 pub use {fearless_simd, rand_core};

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::fmt;
 
-use fearless_simd::Level;
+use fearless_simd::{Level, dispatch};
 
 /// A set of vector instructions.
 ///
@@ -87,6 +87,13 @@ impl SimdLevel {
         #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
         return (self == Self::Baseline).then(Level::baseline);
     }
+}
+
+/// Runs a plain loop, compiled for the [current](SimdLevel::current) level. Mark the closure, and all
+/// that it calls, `#[inline(always)]`. Nothing is fused or reordered, so every level gives the same bits.
+#[inline(always)]
+pub fn vectorised<T>(kernel: impl FnOnce() -> T) -> T {
+    dispatch!(SimdLevel::token(), _ => kernel())
 }
 
 impl fmt::Display for SimdLevel {

@@ -1,9 +1,10 @@
 //! Filling with a function of other laws' draws. Mark each function `#[inline(always)]`.
 
+use mc_rng::vectorised;
 use rand::Rng;
 use rand::distr::Distribution;
 
-use super::{map_in_place, vectorised};
+use super::map_in_place;
 use crate::Bulk;
 
 /// Two of these fit in the first-level cache beside a ziggurat's table.

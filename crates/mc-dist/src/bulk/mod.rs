@@ -7,19 +7,11 @@ mod accepted;
 mod derived;
 mod words;
 
-use mc_rng::SimdLevel;
-use mc_rng::fearless_simd::dispatch;
+use mc_rng::vectorised;
 
 pub(crate) use accepted::{Accepted, LANES};
 pub(crate) use derived::{Derived, fill_mapped, fill_zipped, saturate};
 pub(crate) use words::{BLOCK, fill_from_words, for_each_block, one_to_two, open_unit, uniform};
-
-/// Runs `kernel` with the best instructions. Mark the closure, and all that it calls,
-/// `#[inline(always)]`.
-#[inline(always)]
-pub(crate) fn vectorised<T>(kernel: impl FnOnce() -> T) -> T {
-    dispatch!(SimdLevel::token(), _ => kernel())
-}
 
 /// Replaces each value by its image. Mark `function` `#[inline(always)]`.
 #[inline(always)]

@@ -2,11 +2,11 @@
 
 use std::ops::RangeInclusive;
 
-use mc_rng::Rule;
+use mc_rng::{Rule, vectorised};
 use rand::Rng;
 
 use super::stepwise;
-use crate::bulk::{for_each_block, vectorised};
+use crate::bulk::for_each_block;
 use crate::prelude::*;
 use crate::{Error, Tails};
 

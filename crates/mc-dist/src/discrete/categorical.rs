@@ -83,7 +83,7 @@ impl Categorical {
                 beyond[k - 1] = beyond[k] + probabilities[k];
             }
             let (cumulative, alias) =
-                (share(1).take(drawn).collect(), AliasTable::new(&probabilities));
+                (share(1).take(drawn).collect(), AliasTable::of_checked(&probabilities));
             Box::new(Tables { probabilities, cumulative, beyond, alias })
         })
     }

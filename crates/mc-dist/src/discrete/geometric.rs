@@ -2,11 +2,11 @@
 
 use std::ops::RangeInclusive;
 
-use mc_rng::Rule;
+use mc_rng::{Rule, vectorised};
 use rand::Rng;
 
 use super::{search, stepwise};
-use crate::bulk::{BLOCK, vectorised};
+use crate::bulk::BLOCK;
 use crate::prelude::*;
 use crate::{Error, Exponential, Tails};
 

@@ -52,7 +52,7 @@ pub(super) trait Ratios: Distribution<u64> {
     fn fill_by_table<R: Rng + ?Sized>(&self, mut rng: &mut R, draws: &mut [u64]) {
         match self.weights((draws.len() / DRAWS_AN_ENTRY).min(MAX_ENTRIES)) {
             Some((first, weights)) => {
-                AliasTable::new(&weights).fill(&mut rng, draws, |index| first + index as u64)
+                AliasTable::of_checked(&weights).fill(&mut rng, draws, |index| first + index as u64)
             }
             None => draws.fill_with(|| self.sample(rng)),
         }

@@ -2,21 +2,36 @@
 
 use rand::Rng;
 
+use crate::Error;
 use crate::bulk::for_each_block;
+use crate::parameter::normalise;
 
-/// Turns one word into an index, each with a probability that is a multiple of 2^-64.
+/// The bare table of an [`Alias`](crate::Alias), for when there are very many: it turns a random word
+/// into an index, and takes 8 to 16 bytes a weight.
 ///
-/// The low bits of the word choose a column. The high bits choose between the column's own index
-/// and its alias. An entry is laid out the same way: a threshold above, the alias below.
+/// Each probability is honoured to 2^-64, and an index of weight 0 is never given.
+///
+/// ```
+/// assert_eq!(mc_dist::AliasTable::new(&[0.0, 3.0, 0.0])?.index(u64::MAX), 1);
+/// # Ok::<(), mc_dist::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct AliasTable {
+pub struct AliasTable {
+    /// The low bits of a word choose a column. The high bits choose between the column's own index
+    /// and its alias. An entry is laid out the same way: a threshold above, the alias below.
     columns: Box<[u64]>,
 }
 
 impl AliasTable {
-    /// The weights must be finite and not negative, with a finite, positive sum. An index of weight
-    /// 0 is never drawn.
-    pub(crate) fn new(weights: &[f64]) -> Self {
+    /// # Errors
+    ///
+    /// As for [`Categorical::new`](crate::Categorical::new).
+    pub fn new(weights: &[f64]) -> Result<Self, Error> {
+        Ok(Self::of_checked(&normalise(weights)?))
+    }
+
+    /// The weights must be finite and not negative, with a finite, positive sum.
+    pub(crate) fn of_checked(weights: &[f64]) -> Self {
         let count = weights.len().next_power_of_two().max(2);
         let (bits, full) = (count.ilog2(), 1 << (64 - count.ilog2()));
         let mut shares = shares(weights);
@@ -39,8 +54,9 @@ impl AliasTable {
         });
     }
 
+    /// The index that a uniform word stands for.
     #[inline(always)]
-    pub(crate) fn index(&self, word: u64) -> usize {
+    pub fn index(&self, word: u64) -> usize {
         let mask = self.columns.len() as u64 - 1;
         let entry = self.columns[(word & mask) as usize];
         (std::hint::select_unpredictable(word | mask < entry & !mask, word, entry) & mask) as usize
@@ -70,7 +86,7 @@ mod tests {
     #[test]
     fn columns_add_up_to_the_weights() {
         let weights = [3.0, 0.0, 1e-12, 5.0, 0.5, 0.0, 1.5, 7.0, 3.0];
-        let table = AliasTable::new(&weights);
+        let table = AliasTable::of_checked(&weights);
         let mut words = [0_u128; 16];
         for (own, entry) in table.columns.iter().enumerate() {
             words[own] += u128::from(entry >> 4);

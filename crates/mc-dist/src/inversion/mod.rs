@@ -12,7 +12,7 @@ mod numeric;
 mod recurrence;
 mod tables;
 
-pub(crate) use alias_table::AliasTable;
+pub use alias_table::AliasTable;
 pub(crate) use bisection::{first_integer_where, first_where};
 pub use closures::{FromCdf, FromQuantile};
 pub use inverse::Inverse;

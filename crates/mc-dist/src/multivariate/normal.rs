@@ -1,12 +1,11 @@
 //! The multivariate normal distribution.
 
-use mc_rng::Rule;
+use mc_rng::{Rule, vectorised};
 use ndarray::{Array1, Array2, CowArray, Ix1, Ix2};
 use rand::Rng;
 
 use super::cholesky::Factor;
 use super::{checked_ln_pdf, whole_points};
-use crate::bulk::vectorised;
 use crate::error::same_size;
 use crate::normal::HALF_LN_TAU;
 use crate::parameter::real;

@@ -1,9 +1,10 @@
 //! The classic ways to sample a normal.
 
+use mc_rng::vectorised;
 use rand::Rng;
 
 use super::{Normal, standard_quantile};
-use crate::bulk::{MAX_TRIALS, map_in_place, uniform, vectorised};
+use crate::bulk::{MAX_TRIALS, map_in_place, uniform};
 use crate::prelude::*;
 use crate::vector::{ln_lane, sin_cos_turns};
 use crate::{Tails, Uniform};

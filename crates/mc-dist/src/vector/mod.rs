@@ -13,8 +13,10 @@ mod exponential;
 mod logarithm;
 mod trigonometric;
 
+use mc_rng::vectorised;
+
 use crate::Error;
-use crate::bulk::{map_in_place, vectorised};
+use crate::bulk::map_in_place;
 use crate::error::same_size;
 pub(crate) use exponential::exp as exp_lane;
 pub(crate) use logarithm::ln as ln_lane;

@@ -1,8 +1,9 @@
 //! Dick's (2011) scrambled nets of the second order, on a line.
 
+use mc_rng::vectorised;
+
 use super::{PointSet, SobolPoints};
 use crate::methods::BELOW_ONE;
-use crate::sums::vectorised;
 use crate::{Error, Seed};
 
 /// Each point takes its digits in turn from the two coordinates of a Sobol point.

@@ -3,12 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use mc_rng::Rule;
+use mc_rng::{Rule, vectorised};
 use rand::Rng;
 
 use super::directions::{DIGITS, MAX_DIMENSION, directions};
 use super::{LENGTH, PointSet, check_request};
-use crate::sums::vectorised;
 use crate::{Error, Seed};
 
 /// Points are made in groups of about this many coordinates, so that vectors are full in any dimension.

@@ -2,10 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use mc_rng::Rule;
+use mc_rng::{Rule, vectorised};
 
 use crate::Error;
-use crate::sums::vectorised;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Domain {

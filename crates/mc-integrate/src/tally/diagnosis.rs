@@ -5,7 +5,7 @@ use super::tails::MAX_KEPT;
 use super::{tail_index, tail_length};
 use crate::estimate::Shape;
 use crate::exponent::shifted;
-use crate::{Estimate, Warning};
+use crate::{Error, Estimate, Rule, Warning};
 
 /// Below this many values, a heavy tail cannot be told from a light one.
 const ENOUGH_VALUES: u64 = 100;
@@ -40,6 +40,34 @@ struct Extremes {
     skewness: f64,
     /// The effective number of values that the variance rests on.
     base: f64,
+}
+
+impl Estimate {
+    /// The share of hits among independent trials, with the error `√(p (1 - p) / trials)`. Its
+    /// [`interval`](Self::interval) is Clopper and Pearson's, which is sound for any count.
+    ///
+    /// ```
+    /// assert!(mc_integrate::Estimate::proportion(0, 100)?.interval(0.95).contains(&0.03));
+    /// # Ok::<(), mc_integrate::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If there are no trials, or more hits than trials.
+    pub fn proportion(hits: u64, trials: u64) -> Result<Self, Error> {
+        let count = Rule::AtLeast(1.0).check("the number of trials", trials as f64)?;
+        let share = Rule::AtMost(count).check("the number of hits", hits as f64)? / count;
+        let hits = hits.min(trials);
+        let std_error = (share * (trials - hits) as f64).sqrt() / count;
+        let estimate =
+            Self::in_units(share, std_error, 0, Shape::Count { hits, trials, step: 1.0 });
+        Ok(estimate.with_evaluations(trials).doubted(few_hits(hits, trials)))
+    }
+}
+
+fn few_hits(hits: u64, trials: u64) -> Option<Warning> {
+    let rarer = hits.min(trials - hits);
+    (rarer < ENOUGH_HITS).then_some(Warning::FewHits { hits: rarer })
 }
 
 impl Summary {
@@ -134,8 +162,7 @@ impl Summary {
     pub(crate) fn estimate(&self) -> Estimate {
         let trials = self.count();
         let estimate = if let Some((hits, step)) = self.hits() {
-            let rarer = hits.min(trials - hits);
-            let few = (rarer < ENOUGH_HITS).then_some(Warning::FewHits { hits: rarer });
+            let few = few_hits(hits, trials);
             self.mean_with(Shape::Count { hits, trials, step }).doubted(self.scarcity().or(few))
         } else {
             let mut extremes = self.extremes();

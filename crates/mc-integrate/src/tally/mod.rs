@@ -6,12 +6,12 @@ mod replicates;
 mod summary;
 mod tails;
 
-use mc_rng::Rule;
+use mc_rng::{Rule, vectorised};
 use ndarray::Array2;
 
 use crate::error::same_size;
 use crate::exponent::shifted;
-use crate::sums::{first_not_finite, sum_pairs, vectorised};
+use crate::sums::{first_not_finite, sum_pairs};
 use crate::{Error, Estimate, Estimates};
 pub(crate) use pareto::{tail_index, tail_length};
 pub(crate) use replicates::Replicates;

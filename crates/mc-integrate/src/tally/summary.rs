@@ -2,9 +2,11 @@
 
 use std::borrow::Cow;
 
+use mc_rng::vectorised;
+
 use super::tails::Tails;
 use crate::exponent::{exponent_of, shifted};
-use crate::sums::{extremes, sum, vectorised};
+use crate::sums::{extremes, sum};
 
 /// The squares of values within `2^±SAFE` can be summed as they are.
 const SAFE: i64 = 200;

@@ -1,8 +1,9 @@
 //! The most extreme values of a stream, in bounded memory.
 
+use mc_rng::vectorised;
+
 use super::summary::Moments;
 use crate::exponent::shifted;
-use crate::sums::vectorised;
 
 /// The most values that are kept of each tail, between prunings up to twice as many.
 pub(super) const MAX_KEPT: usize = 768;

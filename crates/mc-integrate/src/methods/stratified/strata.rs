@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use mc_dist::{Bulk, Uniform};
+use mc_rng::vectorised;
 use rand::RngExt;
 
 use super::Warp;
 use crate::methods::BELOW_ONE;
 use crate::run::batch_length;
-use crate::sums::vectorised;
 use crate::{Error, Stream};
 
 /// Cells of equal volume, numbered with the first axis running fastest.

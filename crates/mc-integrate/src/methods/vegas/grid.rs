@@ -1,12 +1,12 @@
 //! A piecewise linear map of each axis.
 
+use mc_rng::vectorised;
 use rand::RngExt;
 
 use super::learning::{Bin, Power, emphases, masses};
 use crate::Seed;
 use crate::methods::BELOW_ONE;
 use crate::methods::stratified::{Survey, Warp};
-use crate::sums::vectorised;
 
 /// A bin is at most this many times as wide as its neighbour. Beside a jump or a peak, a wide bin would
 /// now and then catch a large value and give it a huge weight.
