@@ -8,7 +8,10 @@ use crate::layer::{Layer, check_stack};
 use crate::validate::{self, Depth, Output};
 use crate::workspace::{capture, cargo, succeed};
 
-const EXAMPLES: [&str; 8] = [
+const EXAMPLES: [&str; 11] = [
+    "credit_ratings",
+    "recurrence",
+    "shuffling",
     "tour",
     "textbook",
     "pi",

@@ -2,33 +2,43 @@
 
 use mc_rng::InvalidParameter;
 
-/// Why a chain or a graph could not be built or solved.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+use crate::size::{Bytes, MAX_WORK};
+
+/// Why a chain, a graph or a process could not be built, solved or simulated.
+#[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A setting broke its rule.
     #[error(transparent)]
     Parameter(#[from] InvalidParameter),
+    /// A law to draw from could not be built.
+    #[error(transparent)]
+    Distribution(#[from] mc_dist::Error),
+    /// An average could not be estimated.
+    #[error(transparent)]
+    Estimate(#[from] mc_integrate::Error),
     /// The matrix is empty or not square.
-    #[error("a transition matrix must be square and not empty, got {rows} x {columns}")]
+    #[error("the matrix must be square and not empty, got {rows} x {columns}")]
     Shape {
         /// Its number of rows.
         rows: usize,
         /// Its number of columns.
         columns: usize,
     },
-    /// An entry of the matrix is negative or not finite.
+    /// A probability, weight or rate is negative or not finite.
     #[error("row {row}, column {column} must be finite and not negative, got {value:?}")]
     Entry {
-        /// Its row.
+        /// Its row: where the move starts.
         row: usize,
-        /// Its column.
+        /// Its column: where the move ends.
         column: usize,
         /// The entry.
         value: f64,
     },
     /// A row of probabilities is not a law.
-    #[error("row {row} must sum to 1, got {sum:?}; `Chain::from_weights` rescales rows")]
+    #[error(
+        "row {row} must sum to 1, got {sum:?}; `from_weights` and `from_weighted_edges` rescale rows"
+    )]
     RowSum {
         /// The row.
         row: usize,
@@ -36,34 +46,32 @@ pub enum Error {
         sum: f64,
     },
     /// A row of weights or counts gives no next state.
-    #[error("row {row} is all zeros; to make the state absorbing, put a 1 on its diagonal")]
+    #[error(
+        "row {row} is all zeros; to make the state absorbing, put a 1 on its diagonal, or fit with `Unseen::Absorb`"
+    )]
     EmptyRow {
         /// The row.
         row: usize,
     },
-    /// A law has the wrong number of entries.
-    #[error("a law must have an entry for each of the {states} states, got {got}")]
-    LawLength {
-        /// The number of states.
-        states: usize,
-        /// The number of entries.
-        got: usize,
-    },
-    /// There is more than one stationary law.
-    #[error(
-        "the stationary law is not unique: the chain has {classes} closed classes; `stationary_laws` gives one for each"
-    )]
-    NotUnique {
-        /// The number of closed classes.
-        classes: usize,
-    },
-    /// Some probability of passage is too small for `f64`.
-    #[error("the chance of passing from state {state} to a lower one is too small for f64")]
-    Underflow {
+    /// No move was seen from a named state.
+    #[error("no move from {name:?} was seen; fit with smoothing or with `Unseen::Absorb`")]
+    NeverLeft {
         /// The state.
-        state: usize,
+        name: String,
     },
-    /// A link names a node that the graph does not have.
+    /// A row of a generator does not sum to 0.
+    #[error(
+        "row {row} has rates that sum to {exit:?}, so its diagonal must be minus that, got {value:?}"
+    )]
+    Diagonal {
+        /// The row.
+        row: usize,
+        /// The sum of its other entries.
+        exit: f64,
+        /// Its diagonal.
+        value: f64,
+    },
+    /// An edge names a state or node beyond the last.
     #[error("edge {index} is {from} -> {to}, but the nodes are numbered below {nodes}")]
     Edge {
         /// Its place among the edges.
@@ -72,19 +80,145 @@ pub enum Error {
         from: usize,
         /// Its destination.
         to: usize,
-        /// The number of nodes.
+        /// The number of states or nodes.
         nodes: usize,
+    },
+    /// A state is beyond the last.
+    #[error("there is no state {state}: the states are numbered below {states}")]
+    State {
+        /// The state.
+        state: usize,
+        /// The number of states.
+        states: usize,
+    },
+    /// No state has this name.
+    #[error("no state is named {name:?}")]
+    UnknownName {
+        /// The name.
+        name: String,
+    },
+    /// Two states have one name.
+    #[error("two states are named {name:?}")]
+    RepeatedName {
+        /// The name.
+        name: String,
+    },
+    /// A list does not have one entry for each state.
+    #[error("{name} must have an entry for each of the {states} states, got {got}")]
+    Length {
+        /// The list.
+        name: &'static str,
+        /// The number of states or nodes.
+        states: usize,
+        /// The number of entries.
+        got: usize,
+    },
+    /// A law does not sum to 1.
+    #[error("a law must sum to 1, got {sum:?}")]
+    LawSum {
+        /// Its sum.
+        sum: f64,
+    },
+    /// A function of the state is NaN or infinite.
+    #[error("the function must be finite, got {value} at state {state}")]
+    NotFinite {
+        /// The state.
+        state: usize,
+        /// The function's value there.
+        value: f64,
+    },
+    /// The long run depends on which closed class the chain ends in.
+    #[error(
+        "the stationary law is not unique: the chain has {classes} closed classes; `stationary_laws` gives one for each"
+    )]
+    NotUnique {
+        /// The number of closed classes.
+        classes: usize,
+    },
+    /// Not every state leads to every other.
+    #[error("the chain must be irreducible, but state {from} does not lead to state {to}")]
+    Reducible {
+        /// A state.
+        from: usize,
+        /// One that cannot be reached from it.
+        to: usize,
+    },
+    /// The law goes round for ever.
+    #[error("the law has no limit: the class of state {state} has period {period}")]
+    Periodic {
+        /// The first state of the class.
+        state: usize,
+        /// Its period.
+        period: usize,
+    },
+    /// PageRank without damping has several answers.
+    #[error(
+        "at damping 1 the scores are not unique: the surfer can be trapped in {traps} separate sets of nodes; use a damping below 1"
+    )]
+    Trapped {
+        /// The number of sets that cannot be left.
+        traps: usize,
+    },
+    /// A result is finite, but `f64` cannot hold it.
+    #[error("the result for state {state} is beyond the range of f64")]
+    OutOfRange {
+        /// The state.
+        state: usize,
+    },
+    /// Iteration cannot follow masses that are so far apart.
+    #[error(
+        "the chain is too tangled for elimination, and iteration cannot follow masses below {ratio:e} of the rest, on which the answer depends"
+    )]
+    Span {
+        /// The smallest ratio that it can follow.
+        ratio: f64,
     },
     /// An iteration did not reach its tolerance.
     #[error(
-        "the error bound is still {bound:e} after {iterations} iterations, above the tolerance {tolerance:e}"
+        "the error is still {error:.1e} after {iterations} iterations, above the tolerance {tolerance:e}"
     )]
     NotConverged {
         /// The iterations made.
         iterations: u64,
-        /// The bound reached.
-        bound: f64,
-        /// The bound asked for.
+        /// The bound on the error, or its estimate, that was reached.
+        error: f64,
+        /// What it had to fall to.
         tolerance: f64,
+    },
+    /// A request does not fit in memory.
+    #[error("{what} needs {}, which is more than is free", Bytes(*bytes))]
+    Memory {
+        /// The request.
+        what: String,
+        /// What it would need.
+        bytes: f64,
+    },
+    /// A request would take hours.
+    #[error("{what} needs about {operations:.0e} operations, above the limit of {MAX_WORK:e}")]
+    Work {
+        /// The request.
+        what: String,
+        /// What it would need, in dense multiplications.
+        operations: f64,
+    },
+    /// An intensity is negative, NaN, or above the rate that is thinned.
+    #[error("the intensity must be between 0 and the rate {rate:?}, got {value:?} at {point:?}")]
+    Intensity {
+        /// The time or the place.
+        point: Vec<f64>,
+        /// The intensity there.
+        value: f64,
+        /// The rate.
+        rate: f64,
+    },
+    /// A queue grows without end.
+    #[error(
+        "the queue has no stationary law: customers arrive at rate {arrival:?}, and at most {capacity:?} can be served"
+    )]
+    Unstable {
+        /// The rate of arrivals.
+        arrival: f64,
+        /// The rate of all the servers together.
+        capacity: f64,
     },
 }

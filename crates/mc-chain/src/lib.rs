@@ -1,4 +1,4 @@
-//! Markov chains on finitely many states, and PageRank.
+//! Markov chains from three states to millions, PageRank, Poisson processes and queues.
 //!
 //! ```
 //! use mc_chain::{Chain, LinkGraph, PageRank};
@@ -14,13 +14,26 @@
 //! # Ok::<(), mc_chain::Error>(())
 //! ```
 //!
-//! States are numbered from 0. Two states *communicate* if each can be reached from the other, and a
-//! class of communicating states is *closed* if it cannot be left. A law is *stationary* if a step
-//! leaves it unchanged; each closed class has exactly one.
+//! States are numbered from 0. Two states *communicate* if each leads to the other. A class of
+//! communicating states is *closed* if it cannot be left; its states are *recurrent*, and all others
+//! *transient*. A chain of one class is *irreducible*. A law is *stationary* if a step leaves it
+//! unchanged; each closed class has exactly one.
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | Build a chain | [`Chain::new`], [`Chain::from_edges`] and their kin; [`Fit`] from data |
+//! | See its structure | [`Chain::classes`], [`Chain::period`], [`Chain::is_reversible`] |
+//! | Follow its law | [`Chain::after`], [`Chain::power`], [`Chain::stationary`], [`Chain::limit_from`] |
+//! | Know where it goes, and when | [`Chain::hitting_times`], [`Chain::absorption_probabilities`], [`Chain::passage_times`] |
+//! | Know how fast it mixes | [`Chain::spectral_gap`], [`Chain::mixing_time`], [`Chain::asymptotic_variance`] |
+//! | Simulate it | [`Chain::path`], [`Chain::ensemble`], [`Chain::average`] |
+//! | Rank the nodes of a graph | [`PageRank`], [`LinkGraph`] |
+//! | Work in continuous time | [`ContinuousChain`], [`PoissonProcess`], [`Queue`] |
 //!
 //! # Features
 //!
-//! - `rayon` (default): [`PageRank`] runs in parallel. Results are the same without it.
+//! - `rayon` (default): large solves, ensembles and [`PageRank`] run in parallel. Results are the same
+//!   without it.
 
 #![cfg_attr(
     not(test),
@@ -28,13 +41,35 @@
 )]
 
 mod chain;
-mod classes;
+mod continuous;
+mod dense;
 mod error;
+mod evolution;
+mod fit;
+mod input;
+mod mixing;
 mod pagerank;
+mod passage;
+mod simulation;
+mod size;
+mod solve;
+mod sparse;
+mod start;
 mod stationary;
+mod structure;
+mod sums;
+mod wide;
 
 pub use chain::Chain;
+pub use continuous::{ContinuousChain, Customer, PoissonProcess, Queue, Trajectory};
 pub use error::Error;
-pub use mc_rng::{InvalidParameter, Rule};
-pub use ndarray;
+pub use fit::{Fit, Fitted, Unseen};
+pub use mc_integrate::{Estimate, Warning};
+pub use mc_rng::{InvalidParameter, Rule, Seed, Stream};
+pub use nalgebra::Complex;
 pub use pagerank::{LinkGraph, PageRank, Ranks};
+pub use solve::Solver;
+pub use start::Start;
+pub use stationary::StationaryLaw;
+pub use structure::Class;
+pub use {mc_integrate as integrate, ndarray, rand};

@@ -1,16 +1,33 @@
-//! A directed graph, held as the links into each node.
+//! A directed graph, held as the links into each block of nodes.
 
-use mc_rng::Rule;
+use std::ops::Range;
 
-use crate::Error;
+use mc_rng::Blocks;
 
-/// A directed graph for [`PageRank`](crate::PageRank). It takes 4 bytes an edge and 16 a node.
-#[derive(Clone, Debug, PartialEq, Eq)]
+use super::links::Links;
+use crate::sums::Total;
+use crate::{Error, input, size};
+
+/// The fewest slabs, and the blocks in a slab that is not thin.
+const SLABS: usize = 16;
+const BLOCKS_IN_A_SLAB: usize = 4;
+/// A smaller block is not worth a thread, and a larger one's slots leave the second-level cache.
+const BLOCK: std::ops::RangeInclusive<usize> = 1 << 10..=1 << 15;
+/// The entries in the table that finds a node's block.
+const GUIDE: usize = 1 << 12;
+
+/// A directed graph for [`PageRank`](crate::PageRank).
+///
+/// It takes 8 bytes an edge, or 16 with weights, and 12 a node. Building it takes little more.
+#[derive(Clone, Debug, PartialEq)]
 pub struct LinkGraph {
-    /// Where each node's sources start, then the number of edges.
-    starts: Vec<usize>,
-    sources: Vec<u32>,
-    out_degrees: Vec<u64>,
+    pub(super) blocks: Vec<Links>,
+    /// The runs of blocks that are updated together, in the order in which most links lead.
+    pub(super) slabs: Vec<Range<usize>>,
+    /// The factor of each node's score in what its links carry: 1 over their number, or 1 if they have
+    /// chances of their own. It is 0 for a node without links out.
+    pub(super) fractions: Vec<f64>,
+    edges: usize,
 }
 
 impl LinkGraph {
@@ -19,50 +36,111 @@ impl LinkGraph {
     ///
     /// # Errors
     ///
-    /// If `nodes` is 0 or does not fit in 32 bits, or an edge names a node beyond them.
+    /// If `nodes` is 0 or does not fit in 32 bits, an edge names a node beyond them, or the graph does
+    /// not fit in memory.
     pub fn from_edges(
         nodes: usize,
         edges: impl IntoIterator<Item = (usize, usize)>,
     ) -> Result<Self, Error> {
-        Rule::AtLeast(1.0).check("the number of nodes", nodes as f64)?;
-        Rule::AtMost(u32::MAX.into()).check("the number of nodes", nodes as f64)?;
-        let (mut starts, mut out_degrees) = (vec![0; nodes + 1], vec![0; nodes]);
-        let edges = edges.into_iter().enumerate().map(|(index, (from, to))| {
-            if from.max(to) >= nodes {
-                return Err(Error::Edge { index, from, to, nodes });
-            }
-            out_degrees[from] += 1;
-            starts[to] += 1;
-            Ok((from as u32, to as u32))
-        });
-        let edges: Vec<_> = edges.collect::<Result<_, _>>()?;
-        // Each start begins as the end of its node's sources, and falls as they are placed.
-        for node in 1..=nodes {
-            starts[node] += starts[node - 1];
+        let mut graph =
+            Self::laid_out(nodes, edges.into_iter().map(|(from, to)| (from, to, 1.0)), |_| None)?;
+        graph.blocks.iter().flat_map(Links::sources).for_each(|from| graph.fractions[from] += 1.0);
+        graph
+            .fractions
+            .iter_mut()
+            .filter(|links| **links > 0.0)
+            .for_each(|links| *links = links.recip());
+        Ok(graph)
+    }
+
+    /// From `(from, to, weight)` triples. Each link is followed in proportion to its weight among those
+    /// of its source, and one of weight 0 is left out.
+    ///
+    /// # Errors
+    ///
+    /// If a weight is negative or not finite, and as for [`from_edges`](Self::from_edges).
+    pub fn from_weighted_edges(
+        nodes: usize,
+        edges: impl IntoIterator<Item = (usize, usize, f64)>,
+    ) -> Result<Self, Error> {
+        let mut graph = Self::laid_out(nodes, edges.into_iter(), Some)?;
+        let mut each = |change: &mut dyn FnMut(usize, &mut f64)| {
+            graph
+                .blocks
+                .iter_mut()
+                .flat_map(Links::weights_mut)
+                .for_each(|(from, weight)| change(from, weight));
+        };
+        // In units of each node's largest weight, no sum overflows.
+        let (units, mut sums) = (&mut graph.fractions, vec![Total::default(); nodes]);
+        each(&mut |from, weight| units[from] = weight.max(units[from]));
+        each(&mut |from, weight| sums[from] = sums[from].plus(*weight / units[from]));
+        each(&mut |from, weight| *weight = *weight / units[from] / sums[from].get());
+        units.iter_mut().for_each(|unit| *unit = f64::from(*unit > 0.0));
+        Ok(graph)
+    }
+
+    fn laid_out(
+        nodes: usize,
+        edges: impl Iterator<Item = (usize, usize, f64)>,
+        kept: impl Fn(f64) -> Option<f64>,
+    ) -> Result<Self, Error> {
+        size::check_count("the number of nodes", nodes)?;
+        let (mut blocks, mut slabs) = cut(nodes);
+        let shift = nodes.div_ceil(GUIDE).next_power_of_two().ilog2();
+        let block_of = |node| blocks.partition_point(|block| block.nodes.end <= node) as u32;
+        let guide: Vec<_> = (0..nodes).step_by(1 << shift).map(block_of).collect();
+        let (mut count, mut falling) = (0, 0);
+        input::for_each_edge(
+            nodes,
+            edges,
+            if kept(1.0).is_some() { 16 } else { 8 },
+            |from, to, weight| {
+                let mut block = guide[to as usize >> shift] as usize;
+                while blocks[block].nodes.end <= to as usize {
+                    block += 1;
+                }
+                blocks[block].push(from, to, kept(weight));
+                (count, falling) = (count + 1, falling + usize::from(from > to));
+            },
+        )?;
+        Blocks::SINGLE.map_mut(&mut blocks, |_, block| block[0].arrange(nodes));
+        if 2 * falling > count {
+            slabs.reverse();
         }
-        let mut sources = vec![0; edges.len()];
-        for &(from, to) in edges.iter().rev() {
-            starts[to as usize] -= 1;
-            sources[starts[to as usize]] = from;
-        }
-        Ok(Self { starts, sources, out_degrees })
+        Ok(Self { blocks, slabs, fractions: vec![0.0; nodes], edges: count })
     }
 
     /// The number of nodes.
     pub fn nodes(&self) -> usize {
-        self.out_degrees.len()
+        self.fractions.len()
     }
 
     /// The number of edges.
     pub fn edges(&self) -> usize {
-        self.sources.len()
+        self.edges
     }
 
-    pub(super) fn sources(&self, node: usize) -> &[u32] {
-        &self.sources[self.starts[node]..self.starts[node + 1]]
+    /// Each link, as `(from, to, chance)`.
+    pub(super) fn moves(&self) -> impl Iterator<Item = (usize, usize, f64)> + Clone {
+        let edges = self.blocks.iter().flat_map(Links::edges);
+        edges.map(|(from, to, weight)| (from, to, weight * self.fractions[from]))
     }
+}
 
-    pub(super) fn out_degrees(&self) -> &[u64] {
-        &self.out_degrees
+/// Slabs are thin near both ends: where nodes are numbered by age, the oldest link mostly to each other.
+/// The blocks of a slab have one length, but for the last.
+fn cut(nodes: usize) -> (Vec<Links>, Vec<Range<usize>>) {
+    let block = (nodes / SLABS / BLOCKS_IN_A_SLAB).clamp(*BLOCK.start(), *BLOCK.end());
+    let (mut blocks, mut slabs, mut start) = (Vec::new(), Vec::new(), 0);
+    while start < nodes {
+        let end = start + (start.min(nodes - start) / 4).min(nodes / SLABS).max(1);
+        let first = blocks.len();
+        blocks.extend(
+            (start..end).step_by(block).map(|node| Links::new(node..end.min(node + block))),
+        );
+        slabs.push(first..blocks.len());
+        start = end;
     }
+    (blocks, slabs)
 }

@@ -1,53 +1,68 @@
-//! PageRank, by power iteration.
+//! PageRank.
 
+mod direct;
 mod graph;
+mod links;
+mod sweeps;
 
-use std::num::NonZeroU64;
-
-use mc_rng::{Blocks, Rule};
+use mc_rng::Rule;
 use ndarray::Array1;
 
-use crate::Error;
+use crate::sums::normalise;
+use crate::{Error, input};
 pub use graph::LinkGraph;
 
-const BLOCKS: Blocks = Blocks::of(NonZeroU64::new(1 << 13).unwrap());
-/// The longest sum that is taken in sequence.
-const SHORT_SUM: usize = 32;
-/// Bounds the relative error of each new score: all terms are positive, and none passes through
-/// more than `SHORT_SUM` additions, 64 levels of halving and 8 other operations.
-const ROUNDING: f64 = (SHORT_SUM + 64 + 8) as f64 * f64::EPSILON / 2.0;
+const TOLERANCE: f64 = 1e-10;
+/// Above this damping, sweeps can number tens of thousands, and the surfer's chain is solved instead.
+const MAX_SWEPT_DAMPING: f64 = 0.999;
 
 /// The share of time that a random surfer spends on each node of a graph.
 ///
 /// With probability `damping` the surfer follows a random link. Otherwise, and always from a node
-/// without links, they jump to a node chosen uniformly.
+/// without links, they jump: to a node chosen uniformly, or by the personalisation.
+///
+/// ```
+/// use mc_chain::{LinkGraph, PageRank};
+///
+/// let graph = LinkGraph::from_weighted_edges(3, [(0, 1, 9.0), (0, 2, 1.0), (1, 0, 1.0)])?;
+/// let ranks = PageRank::default().personalisation([1.0, 0.0, 0.0]).run(&graph)?;
+/// assert_eq!(ranks.top(1)[0].0, 0);
+/// # Ok::<(), mc_chain::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct PageRank {
     damping: f64,
-    tolerance: f64,
+    personalisation: Option<Vec<f64>>,
+    tolerance: Option<f64>,
     max_iterations: u64,
 }
 
 impl Default for PageRank {
     fn default() -> Self {
-        Self { damping: 0.85, tolerance: 1e-10, max_iterations: 100_000 }
+        Self { damping: 0.85, personalisation: None, tolerance: None, max_iterations: 100_000 }
     }
 }
 
 impl PageRank {
-    /// The probability of following a link, in `[0, 1)`: 0.85 if left out.
+    /// The probability of following a link, in `[0, 1]`: 0.85 if left out. Above 0.999 the scores are
+    /// found as a [`Chain`](crate::Chain)'s stationary law is, in several times the memory.
     pub fn damping(self, damping: f64) -> Self {
         Self { damping, ..self }
     }
 
-    /// The [error bound](Ranks::error_bound) to reach: 1e-10 if left out. Rounding keeps it above
-    /// `1.2e-14 / (1 - damping)`.
-    pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance, ..self }
+    /// A weight for each node, in proportion to which the surfer jumps there: equal if left out.
+    pub fn personalisation(self, weights: impl IntoIterator<Item = f64>) -> Self {
+        Self { personalisation: Some(weights.into_iter().collect()), ..self }
     }
 
-    /// When to give up: after 100,000 iterations if left out.
+    /// The [error bound](Ranks::error_bound) to reach. If left out it is 1e-10, or at a damping above
+    /// 0.999 whatever can be proved. Rounding keeps it above about `1e-14 / (1 - damping)`.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance: Some(tolerance), ..self }
+    }
+
+    /// When to give up: after 100,000 sweeps if left out.
     pub fn max_iterations(self, max_iterations: u64) -> Self {
         Self { max_iterations, ..self }
     }
@@ -56,55 +71,70 @@ impl PageRank {
     ///
     /// # Errors
     ///
-    /// If a setting is out of range, or the tolerance is not reached.
+    /// If a setting is out of range or does not fit the graph, the tolerance is not reached, or at
+    /// damping 1 there is more than one answer.
     pub fn run(&self, graph: &LinkGraph) -> Result<Ranks, Error> {
-        let damping =
-            Rule::Below(1.0).check("damping", Rule::Probability.check("damping", self.damping)?)?;
-        let tolerance = Rule::Positive.check("tolerance", self.tolerance)?;
-        Rule::Above(ROUNDING / (1.0 - damping)).check("tolerance", tolerance)?;
-        let nodes = graph.nodes() as f64;
-        let dead_ends: Vec<u32> = (0..)
-            .zip(graph.out_degrees())
-            .filter(|(_, degree)| **degree == 0)
-            .map(|(node, _)| node)
-            .collect();
-        let (mut scores, mut shares) =
-            (vec![nodes.recip(); graph.nodes()], vec![0.0; graph.nodes()]);
-        let mut bound = 2.0;
-        for iterations in 1..=self.max_iterations {
-            BLOCKS.map_mut(&mut shares, |block, shares| {
-                for (share, node) in shares.iter_mut().zip(block.items()) {
-                    *share =
-                        scores[node as usize] / graph.out_degrees()[node as usize].max(1) as f64;
-                }
-            });
-            let jump = (damping * sum(&shares, &dead_ends) + (1.0 - damping)) / nodes;
-            let changes = BLOCKS.map_mut(&mut scores, |block, scores| {
-                let changes = scores.iter_mut().zip(block.items()).map(|(score, node)| {
-                    let new = jump + damping * sum(&shares, graph.sources(node as usize));
-                    (new - std::mem::replace(score, new)).abs()
-                });
-                changes.sum::<f64>()
-            });
-            // An iteration brings any two vectors closer by the damping. The last factor covers the
-            // rounding of this line and of the sum of the changes.
-            bound =
-                (damping * changes.iter().sum::<f64>() + ROUNDING) / (1.0 - damping) * (1.0 + 1e-9);
-            if bound <= tolerance {
-                return Ok(Ranks { scores: scores.into(), error_bound: bound, iterations });
-            }
+        let damping = Rule::Probability.check("damping", self.damping)?;
+        let tolerance = self.tolerance.map(|x| Rule::Positive.check("tolerance", x)).transpose()?;
+        Rule::AtLeast(1.0).check("max_iterations", self.max_iterations as f64)?;
+        let surfer = Surfer { graph, damping, landing: self.landing(graph.nodes())? };
+        if damping <= MAX_SWEPT_DAMPING {
+            return sweeps::run(&surfer, tolerance.unwrap_or(TOLERANCE), self.max_iterations);
         }
-        Err(Error::NotConverged { iterations: self.max_iterations, bound, tolerance })
+        let ranks = direct::run(&surfer)?;
+        match tolerance.filter(|&tolerance| ranks.error_bound > tolerance) {
+            Some(tolerance) => {
+                Err(Error::NotConverged { iterations: 0, error: ranks.error_bound, tolerance })
+            }
+            None => Ok(ranks),
+        }
+    }
+
+    fn landing(&self, nodes: usize) -> Result<Landing, Error> {
+        let Some(weights) = &self.personalisation else {
+            return Ok(Landing::Uniform(1.0 / nodes as f64));
+        };
+        input::length("personalisation", weights.len(), nodes)?;
+        Rule::NonNegative.check_each("personalisation", weights)?;
+        Rule::Positive.check(
+            "the largest of the personalisation",
+            weights.iter().copied().fold(0.0, f64::max),
+        )?;
+        let mut law = weights.clone();
+        normalise(&mut law);
+        Ok(Landing::Personal(law))
     }
 }
 
-/// The sum of the nodes' shares, by halves, so that a hub's rounding does not grow with its links.
-fn sum(shares: &[f64], nodes: &[u32]) -> f64 {
-    if nodes.len() <= SHORT_SUM {
-        return nodes.iter().map(|&node| shares[node as usize]).sum();
+/// Checked settings, with their graph.
+struct Surfer<'a> {
+    graph: &'a LinkGraph,
+    damping: f64,
+    landing: Landing,
+}
+
+impl Surfer<'_> {
+    /// The chance of a jump from a node.
+    #[inline]
+    fn jump_from(&self, node: usize) -> f64 {
+        if self.graph.fractions[node] > 0.0 { 1.0 - self.damping } else { 1.0 }
     }
-    let (first, second) = nodes.split_at(nodes.len() / 2);
-    sum(shares, first) + sum(shares, second)
+}
+
+/// The law of where a jump ends.
+enum Landing {
+    Uniform(f64),
+    Personal(Vec<f64>),
+}
+
+impl Landing {
+    #[inline]
+    fn at(&self, node: usize) -> f64 {
+        match self {
+            Self::Uniform(chance) => *chance,
+            Self::Personal(law) => law[node],
+        }
+    }
 }
 
 /// The result of [`PageRank`].
@@ -121,12 +151,25 @@ impl Ranks {
         &self.scores
     }
 
+    /// The `count` highest nodes with their scores, or all if there are fewer. Of equal scores, the
+    /// lower node comes first.
+    pub fn top(&self, count: usize) -> Vec<(usize, f64)> {
+        let order = |a: &(usize, f64), b: &(usize, f64)| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0));
+        let mut nodes: Vec<_> = self.scores.iter().copied().enumerate().collect();
+        if count < nodes.len() {
+            nodes.select_nth_unstable_by(count, order);
+            nodes = nodes[..count].to_vec();
+        }
+        nodes.sort_unstable_by(order);
+        nodes
+    }
+
     /// A guaranteed bound on the sum of the scores' absolute errors, rounding included.
     pub fn error_bound(&self) -> f64 {
         self.error_bound
     }
 
-    /// How many iterations it took.
+    /// How many sweeps over the graph it took: 0 at a damping above 0.999.
     pub fn iterations(&self) -> u64 {
         self.iterations
     }

@@ -1,0 +1,194 @@
+//! The M/M/c queue.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+use mc_dist::{Discrete, Exponential, Poisson, Univariate};
+use mc_integrate::Estimate;
+use mc_rng::{Rule, Seed};
+use rand::{Rng, RngExt};
+
+use crate::Error;
+use crate::simulation::series_mean;
+
+/// Customers arrive as a Poisson process, wait in one line, and are served in order by the first free
+/// server, each for an exponential time.
+///
+/// The exact laws are those of the long run, and are errors if the servers cannot keep up.
+///
+/// ```
+/// use mc_chain::{Queue, Seed};
+///
+/// let queue = Queue::new(3.0, 2.0, 2)?; // M/M/2
+/// let simulated = queue.average(|customer| customer.wait(), 100_000, Seed::new(1))?;
+/// assert!(simulated.interval(0.999).contains(&queue.mean_wait()?));
+/// # Ok::<(), mc_chain::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Queue {
+    arrival: f64,
+    service: f64,
+    servers: usize,
+}
+
+/// What befell one customer of a [`Queue`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Customer {
+    arrival: f64,
+    wait: f64,
+    service: f64,
+    ahead: usize,
+}
+
+impl Customer {
+    /// When they came.
+    pub fn arrival(&self) -> f64 {
+        self.arrival
+    }
+
+    /// How long they stood in line.
+    pub fn wait(&self) -> f64 {
+        self.wait
+    }
+
+    /// How long they were served.
+    pub fn service(&self) -> f64 {
+        self.service
+    }
+
+    /// How many they found, in line or being served. Poisson arrivals see the law of the long run.
+    pub fn ahead(&self) -> usize {
+        self.ahead
+    }
+}
+
+impl Queue {
+    /// With the rate of arrivals, the rate of each server, and their number.
+    ///
+    /// # Errors
+    ///
+    /// If a rate is not from 1e-100 to 1e100, or the servers are not from 1 to 1e12.
+    pub fn new(arrival_rate: f64, service_rate: f64, servers: usize) -> Result<Self, Error> {
+        let rate = |name, rate| {
+            [Rule::Positive, Rule::AtLeast(1e-100), Rule::AtMost(1e100)]
+                .into_iter()
+                .try_fold(rate, |rate, rule| rule.check(name, rate))
+        };
+        Rule::AtLeast(1.0).check("the number of servers", servers as f64)?;
+        Rule::AtMost(1e12).check("the number of servers", servers as f64)?;
+        Ok(Self {
+            arrival: rate("the arrival rate", arrival_rate)?,
+            service: rate("the service rate", service_rate)?,
+            servers,
+        })
+    }
+
+    /// The arrival rate over that of all the servers. Below 1, it is the share of time that each is busy.
+    pub fn utilisation(&self) -> f64 {
+        self.arrival / (self.servers as f64 * self.service)
+    }
+
+    /// The chance of this many customers, in line or being served.
+    ///
+    /// # Errors
+    ///
+    /// If the queue is unstable.
+    pub fn probability(&self, customers: usize) -> Result<f64, Error> {
+        let (busy, total) = self.weights()?;
+        let in_line = customers.saturating_sub(self.servers) as f64;
+        Ok(busy.pmf(customers.min(self.servers) as u64) * libm::pow(self.utilisation(), in_line)
+            / total)
+    }
+
+    /// The chance of standing in line for longer than `time`. At 0 this is Erlang's C formula.
+    ///
+    /// # Errors
+    ///
+    /// If the queue is unstable, or the time is negative or NaN.
+    pub fn wait_exceeds(&self, time: f64) -> Result<f64, Error> {
+        let (spare, time) = (self.spare_rate()?, Rule::AtLeast(0.0).check("time", time)?);
+        let all_busy = self.probability(self.servers)? * (1.0 + self.arrival / spare);
+        Ok(all_busy * libm::exp(-spare * time))
+    }
+
+    /// The mean time in line.
+    ///
+    /// # Errors
+    ///
+    /// If the queue is unstable.
+    pub fn mean_wait(&self) -> Result<f64, Error> {
+        Ok(self.wait_exceeds(0.0)? / self.spare_rate()?)
+    }
+
+    /// The mean number of customers, in line or being served.
+    ///
+    /// # Errors
+    ///
+    /// If the queue is unstable.
+    pub fn mean_customers(&self) -> Result<f64, Error> {
+        Ok(self.arrival * self.mean_wait()? + self.arrival / self.service)
+    }
+
+    fn spare_rate(&self) -> Result<f64, Error> {
+        let (arrival, capacity) = (self.arrival, self.servers as f64 * self.service);
+        if arrival < capacity {
+            Ok(capacity - arrival)
+        } else {
+            Err(Error::Unstable { arrival, capacity })
+        }
+    }
+
+    /// The law is in proportion to this Poisson one up to the number of servers, and geometric beyond.
+    /// The second number is its total.
+    fn weights(&self) -> Result<(Poisson, f64), Error> {
+        let (spare, busy) = (self.spare_rate()?, Poisson::new(self.arrival / self.service)?);
+        let in_line = busy.pmf(self.servers as u64) * self.arrival / spare;
+        Ok((busy, busy.cdf(self.servers as f64) + in_line))
+    }
+
+    /// An endless simulation, from an empty queue at time 0. The queue may be unstable.
+    pub fn customers<R: Rng>(&self, mut rng: R) -> impl Iterator<Item = Customer> + use<R> {
+        let (queue, mut now) = (*self, 0.0);
+        // When each busy server will be free, and when each customer in line will be served. Times are
+        // not negative, so their bits are in the same order.
+        let (mut frees, mut line) = (BinaryHeap::<Reverse<u64>>::new(), VecDeque::new());
+        std::iter::repeat_with(move || {
+            now += rng.sample(Exponential::STANDARD) / queue.arrival;
+            while frees.peek().is_some_and(|free| f64::from_bits(free.0) <= now) {
+                frees.pop();
+            }
+            line.drain(..line.partition_point(|&served| served <= now));
+            let ahead = frees.len() + line.len();
+            let first_free = (frees.len() == queue.servers).then(|| frees.pop()).flatten();
+            let served = first_free.map(|free| f64::from_bits(free.0));
+            line.extend(served);
+            let (served, service) =
+                (served.unwrap_or(now), rng.sample(Exponential::STANDARD) / queue.service);
+            frees.push(Reverse((served + service).to_bits()));
+            Customer { arrival: now, wait: served - now, service, ahead }
+        })
+    }
+
+    /// The average of a function over so many simulated [`customers`](Self::customers), with an error
+    /// that allows for their correlation.
+    ///
+    /// # Errors
+    ///
+    /// If the queue is unstable, there are fewer than 4 customers, or the function is not finite.
+    pub fn average(
+        &self,
+        function: impl Fn(&Customer) -> f64,
+        customers: u64,
+        seed: Seed,
+    ) -> Result<Estimate, Error> {
+        self.spare_rate()?;
+        let mut all = self.customers(seed.rng());
+        series_mean("the number of customers", customers, |values| {
+            values
+                .iter_mut()
+                .zip(&mut all)
+                .for_each(|(value, customer)| *value = function(&customer));
+            Ok(())
+        })
+    }
+}

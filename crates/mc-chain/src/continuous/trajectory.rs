@@ -1,0 +1,150 @@
+//! Exact paths in continuous time: an exponential stay in each state, then a step of the jump chain.
+
+use mc_dist::Exponential;
+use mc_integrate::Estimate;
+use mc_rng::{Rule, Seed};
+use ndarray::Array2;
+use rand::{Rng, RngExt};
+
+use crate::simulation::check_one_end;
+use crate::{ContinuousChain, Error, Start, input, size};
+
+/// A time average is judged by its values over so many equal spans.
+const SPANS: usize = 1 << 10;
+/// What a jump costs, in dense multiplications.
+const JUMP_WORK: f64 = 100.0;
+
+/// One path of a [`ContinuousChain`], from time 0.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Trajectory {
+    times: Vec<f64>,
+    states: Vec<usize>,
+    duration: f64,
+}
+
+impl Trajectory {
+    /// When each of the states was entered. The first time is 0.
+    pub fn times(&self) -> &[f64] {
+        &self.times
+    }
+
+    /// The states, in the order visited.
+    pub fn states(&self) -> &[usize] {
+        &self.states
+    }
+
+    /// When the path ends.
+    pub fn duration(&self) -> f64 {
+        self.duration
+    }
+
+    /// The state at a time, or `None` outside the path.
+    pub fn state_at(&self, time: f64) -> Option<usize> {
+        let entered = self.times.partition_point(|&entry| entry <= time);
+        (0.0..=self.duration).contains(&time).then(|| self.states[entered - 1])
+    }
+}
+
+impl ContinuousChain {
+    /// Every jump within a span of time.
+    ///
+    /// # Errors
+    ///
+    /// If the [start](Start) does not fit, the duration is negative or not finite, or the jumps do not
+    /// fit in memory.
+    pub fn path<'a, R: Rng + ?Sized>(
+        &self,
+        start: impl Into<Start<'a>>,
+        duration: f64,
+        rng: &mut R,
+    ) -> Result<Trajectory, Error> {
+        let mut state = start.into().sampler(self.states())?.draw(rng);
+        let mut pace = Pace::new(Rule::NonNegative.check("duration", duration)?);
+        let mut path = Trajectory { times: vec![0.0], states: vec![state], duration };
+        let (stepper, mut time) = (self.jump_chain().stepper(), 0.0);
+        loop {
+            time += self.stay(state, rng);
+            if time >= duration {
+                return Ok(path);
+            }
+            if let Some(jumps) = pace.foresee(time) {
+                size::check_memory(16.0 * jumps, || format!("a path of some {jumps:.0e} jumps"))?;
+            }
+            state = stepper.step(state, rng.next_u64());
+            path.times.push(time);
+            path.states.push(state);
+        }
+    }
+
+    /// The average of a function over the time of one path, in constant memory. It estimates the
+    /// stationary mean, with an error that allows for the correlation.
+    ///
+    /// # Errors
+    ///
+    /// If the duration is not from 1e-300 to finite, or would take hours; the function is not finite on a
+    /// state of the path; or the [start](Start) does not fit or leads to several closed classes.
+    pub fn average<'a>(
+        &self,
+        function: impl Fn(usize) -> f64,
+        start: impl Into<Start<'a>>,
+        duration: f64,
+        seed: Seed,
+    ) -> Result<Estimate, Error> {
+        let (start, mut rng) = (start.into(), seed.rng());
+        Rule::AtLeast(1e-300).check("duration", Rule::Positive.check("duration", duration)?)?;
+        check_one_end(&self.rates, start)?;
+        let (span, stepper) = (duration / SPANS as f64, self.jump_chain().stepper());
+        let mut state = start.sampler(self.states())?.draw(&mut rng);
+        let (mut means, mut pace) = (Array2::zeros((1, SPANS)), Pace::new(duration));
+        for (index, mean) in means.iter_mut().enumerate() {
+            // A stay has no memory, so it may be drawn afresh in each span.
+            let mut spent = 0.0;
+            loop {
+                let stay = self.stay(state, &mut rng);
+                *mean += input::value_at(state, &function)? * (stay.min(span - spent) / span);
+                spent += stay;
+                if spent >= span {
+                    break;
+                }
+                if let Some(jumps) = pace.foresee(index as f64 * span + spent) {
+                    size::check_work(JUMP_WORK * jumps, || {
+                        format!("a path of some {jumps:.0e} jumps")
+                    })?;
+                }
+                state = stepper.step(state, rng.next_u64());
+            }
+        }
+        Ok(Estimate::from_chains(means.view())?.with_evaluations(pace.jumps))
+    }
+
+    #[inline]
+    fn stay<R: Rng + ?Sized>(&self, state: usize, rng: &mut R) -> f64 {
+        match self.exits[state] {
+            0.0 => f64::INFINITY,
+            rate => rng.sample(Exponential::STANDARD) / rate,
+        }
+    }
+}
+
+/// Counts the jumps of a path, to refuse one that will have too many.
+struct Pace {
+    jumps: u64,
+    duration: f64,
+}
+
+impl Pace {
+    /// A path may race at first and then come to rest, so its pace is not judged before this.
+    const FIRST_LOOK: u64 = 1 << 24;
+
+    fn new(duration: f64) -> Self {
+        Self { jumps: 0, duration }
+    }
+
+    /// Counts a jump at this time. Now and then, it gives the number that the whole path will have.
+    #[inline]
+    fn foresee(&mut self, time: f64) -> Option<f64> {
+        self.jumps += 1;
+        (self.jumps >= Self::FIRST_LOOK && self.jumps.is_power_of_two())
+            .then(|| self.jumps as f64 * (self.duration / time))
+    }
+}

@@ -1,0 +1,102 @@
+//! The law at a finite time, by Jensen's uniformisation.
+//!
+//! The chain is a discrete one that steps at the ticks of a Poisson clock, as fast as the fastest state is
+//! left. All terms are positive, as they are not in the usual matrix exponential.
+
+use mc_dist::{Discrete, Poisson, Univariate};
+use mc_rng::Rule;
+use ndarray::{Array1, Array2};
+
+use crate::sparse::Sparse;
+use crate::sums::normalise;
+use crate::{ContinuousChain, Error, Start, dense, size};
+
+/// The chance of more ticks than are followed.
+const TAIL: f64 = 1e-30;
+/// A short time has at most this many ticks on average, and more than `TERMS` with a chance below `TAIL`.
+const SHORT: f64 = 0.125;
+const TERMS: u32 = 16;
+
+impl ContinuousChain {
+    /// The matrix of probabilities over a span of time: the exponential of the generator times `time`.
+    /// It is found for a short time and squared, so rates may differ by any factor.
+    ///
+    /// # Errors
+    ///
+    /// If the time is negative or not finite, or the chain too large for dense matrices.
+    pub fn transition(&self, time: f64) -> Result<Array2<f64>, Error> {
+        let (size, (ticks, halvings)) = (self.states(), self.halved(time)?);
+        size::check_matrices(3, size)?;
+        size::check_work(self.dense_work(halvings), || self.describe(time))?;
+        let (step, mut matrix) = (self.uniformised().to_dense()?, dense::identity(size));
+        for term in (1..=TERMS).rev() {
+            matrix = dense::product(&step, &matrix, size);
+            matrix.iter_mut().for_each(|entry| *entry *= ticks / f64::from(term));
+            matrix.iter_mut().step_by(size + 1).for_each(|diagonal| *diagonal += 1.0);
+        }
+        matrix.chunks_mut(size).for_each(normalise);
+        (0..halvings).for_each(|_| matrix = dense::stochastic_product(&matrix, &matrix, size));
+        Ok(dense::array(matrix, size))
+    }
+
+    /// The law after a span of time. A sparse chain stays sparse, at a cost in proportion to the time
+    /// and the fastest rate.
+    ///
+    /// # Errors
+    ///
+    /// If the [start](Start) does not fit, the time is negative or not finite, or it would take hours.
+    pub fn after<'a>(&self, start: impl Into<Start<'a>>, time: f64) -> Result<Array1<f64>, Error> {
+        let (mut law, (_, halvings)) = (start.into().law(self.states())?, self.halved(time)?);
+        let ticks = self.clock_rate() * time;
+        if ticks < f64::MIN_POSITIVE {
+            return Ok(law.into());
+        }
+        let work = (ticks + 12.0 * ticks.sqrt() + 30.0) * self.rates.step_work();
+        if work > self.dense_work(halvings) {
+            let matrix = self.transition(time)?;
+            return Ok(
+                dense::product(&law, &matrix.into_raw_vec_and_offset().0, self.states()).into()
+            );
+        }
+        size::check_work(work, || self.describe(time))?;
+        let (step, clock) = (self.uniformised(), Poisson::new(ticks)?);
+        let (mut mixture, mut next) = (vec![0.0; law.len()], law.clone());
+        for count in 0..=clock.upper_quantile(TAIL) as u64 {
+            dense::add_multiple(&mut mixture, clock.pmf(count), &law);
+            step.step(&law, &mut next);
+            std::mem::swap(&mut law, &mut next);
+        }
+        normalise(&mut mixture);
+        Ok(mixture.into())
+    }
+
+    fn clock_rate(&self) -> f64 {
+        self.exits.iter().copied().fold(f64::MIN_POSITIVE, f64::max)
+    }
+
+    fn uniformised(&self) -> Sparse {
+        let clock = self.clock_rate();
+        let stays = self.exits.iter().enumerate().map(|(state, exit)| (state, state, clock - exit));
+        let moves =
+            self.rates.entries().chain(stays).map(|(from, to, rate)| (from, to, rate / clock));
+        Sparse::from_entries(self.states(), moves)
+    }
+
+    /// The mean ticks in a short time, and how often `time` was halved to give it.
+    fn halved(&self, time: f64) -> Result<(f64, u32), Error> {
+        let (clock, mut time, mut halvings) =
+            (self.clock_rate(), Rule::NonNegative.check("time", time)?, 0);
+        while clock * time > SHORT {
+            (time, halvings) = (0.5 * time, halvings + 1);
+        }
+        Ok((clock * time, halvings))
+    }
+
+    fn dense_work(&self, halvings: u32) -> f64 {
+        f64::from(TERMS + halvings) * dense::product_work(self.states())
+    }
+
+    fn describe(&self, time: f64) -> String {
+        format!("following {} states for a time of {time:?}", self.states())
+    }
+}

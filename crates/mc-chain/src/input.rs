@@ -1,0 +1,96 @@
+//! Checks on the matrices, edges and states that callers give.
+
+use ndarray::ArrayView2;
+
+use crate::sparse::Sparse;
+use crate::{Error, size};
+
+/// How far a law's sum may be from 1: far more than rounding loses, and far less than a mistyped digit.
+pub(crate) const SUM_TOLERANCE: f64 = 1e-9;
+
+/// The entries of a square matrix whose row and column pass the test.
+pub(crate) fn matrix(
+    matrix: ArrayView2<'_, f64>,
+    keep: impl Fn(usize, usize) -> bool,
+) -> Result<Sparse, Error> {
+    let (rows, columns) = matrix.dim();
+    if rows != columns || rows == 0 {
+        return Err(Error::Shape { rows, columns });
+    }
+    size::check_work(size::SCATTERED * matrix.len() as f64, || format!("reading {rows} rows"))?;
+    let count = matrix.fold(0, |count, &value| count + usize::from(value != 0.0));
+    size::check_memory(12.0 * count as f64, || format!("a chain of {count} moves"))?;
+    let mut sparse = Sparse::with_capacity(count);
+    for (row, values) in matrix.outer_iter().enumerate() {
+        for (column, &value) in values.iter().enumerate().filter(|&(column, _)| keep(row, column)) {
+            sparse.push(column, entry(row, column, value)?);
+        }
+        sparse.end_row();
+    }
+    Ok(sparse)
+}
+
+/// Checks each `(from, to, value)`, and hands on those that are not 0. A list that would not fit in
+/// memory, at so many bytes an edge, is refused as soon as that is known.
+pub(crate) fn for_each_edge(
+    nodes: usize,
+    edges: impl Iterator<Item = (usize, usize, f64)>,
+    bytes: usize,
+    mut take: impl FnMut(u32, u32, f64),
+) -> Result<(), Error> {
+    const STRETCH: usize = 1 << 24;
+    let promised = edges.size_hint().0;
+    size::check_memory(bytes as f64 * promised as f64, || format!("holding {promised} edges"))?;
+    edges.enumerate().try_for_each(|(index, (from, to, value))| {
+        if from.max(to) >= nodes {
+            return Err(Error::Edge { index, from, to, nodes });
+        }
+        if (index + 1) % STRETCH == 0 && index >= promised {
+            size::check_memory((2 * bytes * STRETCH) as f64, || {
+                format!("going on after {index} edges")
+            })?;
+        }
+        if entry(from, to, value)? > 0.0 {
+            take(from as u32, to as u32, value);
+        }
+        Ok(())
+    })
+}
+
+/// The matrix of a list of edges. Repeated edges add up.
+pub(crate) fn edge_matrix(
+    states: usize,
+    edges: impl IntoIterator<Item = (usize, usize, f64)>,
+) -> Result<Sparse, Error> {
+    size::check_count("the number of states", states)?;
+    let mut list = Vec::new();
+    for_each_edge(states, edges.into_iter(), 40, |from, to, value| list.push((from, to, value)))?;
+    let entries = list.iter().map(|&(from, to, value)| (from as usize, to as usize, value));
+    let matrix = Sparse::from_entries(states, entries);
+    matrix.entries().try_for_each(|(row, column, sum)| entry(row, column, sum).map(drop))?;
+    Ok(matrix)
+}
+
+#[inline]
+fn entry(row: usize, column: usize, value: f64) -> Result<f64, Error> {
+    if (0.0..f64::INFINITY).contains(&value) {
+        Ok(value)
+    } else {
+        Err(Error::Entry { row, column, value })
+    }
+}
+
+#[inline]
+pub(crate) fn state(state: usize, states: usize) -> Result<usize, Error> {
+    if state < states { Ok(state) } else { Err(Error::State { state, states }) }
+}
+
+pub(crate) fn length(name: &'static str, got: usize, states: usize) -> Result<(), Error> {
+    if got == states { Ok(()) } else { Err(Error::Length { name, states, got }) }
+}
+
+#[inline]
+pub(crate) fn value_at(state: usize, function: impl Fn(usize) -> f64) -> Result<f64, Error> {
+    let value = function(state);
+    if value.is_finite() { Ok(value) } else { Err(Error::NotFinite { state, value }) }
+}

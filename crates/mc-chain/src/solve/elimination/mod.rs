@@ -1,0 +1,73 @@
+//! Elimination of every state but the last, dense or sparse, at any range of magnitudes.
+
+mod dissection;
+mod fronts;
+mod plan;
+
+use super::Side;
+use crate::Error;
+use crate::sparse::Sparse;
+use crate::wide::Wide;
+use fronts::Factors;
+pub(super) use plan::Plan;
+
+/// While all entries lie between these, no product or quotient of two can underflow.
+const SAFE: std::ops::Range<f64> = 1e-140..1e20;
+/// More than underflow can take from a row, at 5e-324 an operation.
+const LOST: f64 = 1e-305;
+
+/// It works in `f64`, and again in numbers with their own exponents if underflow could have mattered.
+pub(super) struct Elimination {
+    plan: Plan,
+    arithmetic: Arithmetic,
+}
+
+enum Arithmetic {
+    Safe(Factors<f64>),
+    /// Each solution has to be checked.
+    Doubtful(Factors<f64>),
+    Wide(Factors<Wide>),
+}
+
+impl Elimination {
+    pub(super) fn new(rates: &Sparse, plan: Plan) -> Result<Self, Error> {
+        let is_safe = |values: &[f64]| {
+            values.iter().fold(true, |so_far, x| so_far & ((*x == 0.0) | SAFE.contains(x)))
+        };
+        let arithmetic = match Factors::new(rates, &plan)? {
+            Some(factors) if is_safe(rates.all_values()) && is_safe(factors.values()) => {
+                Arithmetic::Safe(factors)
+            }
+            Some(factors) => Arithmetic::Doubtful(factors),
+            None => widen(rates, &plan)?,
+        };
+        Ok(Self { plan, arithmetic })
+    }
+
+    pub(super) fn solve(
+        &mut self,
+        rates: &Sparse,
+        side: Side,
+        given: &[Wide],
+    ) -> Result<Vec<Wide>, Error> {
+        let factors = match &self.arithmetic {
+            Arithmetic::Safe(factors) => return Ok(factors.solve(&self.plan, side, given)),
+            Arithmetic::Wide(factors) => return Ok(factors.solve(&self.plan, side, given)),
+            Arithmetic::Doubtful(factors) => factors,
+        };
+        // Putting back at every state all that underflow can have lost bounds its effect.
+        let solution = factors.solve(&self.plan, side, given);
+        let unit = rates.all_values().iter().copied().fold(1.0, f64::max);
+        let lost = solution.iter().copied().sum::<Wide>() * (LOST * unit).into();
+        let errors = factors.solve(&self.plan, side, &vec![lost; given.len()]);
+        if errors.iter().zip(&solution).all(|(&error, &x)| error <= x * f64::EPSILON.into()) {
+            return Ok(solution);
+        }
+        self.arithmetic = widen(rates, &self.plan)?;
+        self.solve(rates, side, given)
+    }
+}
+
+fn widen(rates: &Sparse, plan: &Plan) -> Result<Arithmetic, Error> {
+    Ok(Arithmetic::Wide(Factors::new(rates, plan)?.expect("every state leads to the last")))
+}

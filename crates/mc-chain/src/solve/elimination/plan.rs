@@ -1,0 +1,116 @@
+//! The order of elimination, and what it will cost.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::dissection::{self, Groups};
+use crate::size::{MAX_WORK, SCATTERED};
+use crate::solve::SMALL;
+use crate::sparse::Sparse;
+
+/// A second or two, which is not worth saving by iteration.
+const QUICK_WORK: f64 = 1e10;
+/// About how often iteration goes over each move of a slowly mixing chain.
+const PASSES: f64 = 1e3;
+/// The most entries in the factors of a sparse matrix: 16 GB.
+const MAX_FILL: f64 = 2e9;
+
+/// States go in groups. A group's *front* is the dense matrix of its own states and its *boundary*:
+/// the later states that it is joined to by then.
+pub(in crate::solve) struct Plan {
+    /// The state at each position, and the position of each state.
+    pub(super) order: Vec<u32>,
+    pub(super) positions: Vec<u32>,
+    /// Where each group starts among the positions, and its boundary among `boundaries`.
+    starts: Vec<u32>,
+    boundary_starts: Vec<usize>,
+    boundaries: Vec<u32>,
+    /// The moves into each state from later groups.
+    pub(super) inflows: Sparse,
+    /// The entries in the factors.
+    pub(super) fill: f64,
+}
+
+impl Plan {
+    /// A plan, if it is likely to beat iteration.
+    pub(in crate::solve) fn if_quick(rates: &Sparse) -> Option<Self> {
+        Self::within(rates, QUICK_WORK + PASSES * SCATTERED * rates.entry_count() as f64)
+    }
+
+    /// A plan, if it can be carried out at all.
+    pub(in crate::solve) fn if_possible(rates: &Sparse) -> Option<Self> {
+        Self::within(rates, MAX_WORK)
+    }
+
+    fn within(rates: &Sparse, budget: f64) -> Option<Self> {
+        let size = rates.size();
+        let is_dense = size <= SMALL || rates.entry_count() / size >= size / 8;
+        let groups =
+            if is_dense { Groups::single(size - 1) } else { dissection::order(rates, budget)? };
+        let Groups { mut order, starts } = groups;
+        order.push(size as u32 - 1);
+        let (mut positions, mut group_of) = (vec![0; size], vec![u32::MAX; size]);
+        (0..).zip(&order).for_each(|(position, &state)| positions[state as usize] = position);
+        for (group, ends) in (0..).zip(starts.windows(2)) {
+            let members = &order[ends[0] as usize..ends[1] as usize];
+            members.iter().for_each(|&state| group_of[state as usize] = group);
+        }
+        let inflows = rates.transposed_where(|from, to| group_of[from] > group_of[to]);
+        let (boundary_starts, boundaries) = (vec![0], vec![]);
+        Self { order, positions, starts, boundary_starts, boundaries, inflows, fill: 0.0 }
+            .with_boundaries(rates, budget)
+    }
+
+    fn with_boundaries(mut self, rates: &Sparse, mut budget: f64) -> Option<Self> {
+        let (mut children, mut boundary) = (BTreeMap::<usize, Vec<usize>>::new(), Vec::new());
+        for group in 0..self.groups() {
+            let own = self.own(group);
+            let is_later = |&position: &u32| position as usize >= own.end;
+            boundary.clear();
+            for state in self.order[own.clone()].iter().map(|&state| state as usize) {
+                let neighbours = rates.columns(state).iter().chain(self.inflows.columns(state));
+                boundary.extend(neighbours.map(|&to| self.positions[to as usize]).filter(is_later));
+            }
+            for child in children.remove(&group).into_iter().flatten() {
+                boundary.extend(self.boundary(child).iter().copied().filter(is_later));
+            }
+            boundary.sort_unstable();
+            boundary.dedup();
+            self.boundaries.extend(&boundary);
+            self.boundary_starts.push(self.boundaries.len());
+            self.parent(group)
+                .into_iter()
+                .for_each(|to| children.entry(to).or_default().push(group));
+
+            let (own, boundary) = (own.len() as f64, boundary.len() as f64);
+            self.fill += own * (own + 2.0 * boundary);
+            budget -= own * (own * own / 3.0 + (own + boundary) * boundary);
+            budget -= SCATTERED * boundary * boundary;
+            if budget < 0.0 || self.fill > MAX_FILL {
+                return None;
+            }
+        }
+        Some(self)
+    }
+
+    pub(super) fn groups(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The positions of a group's states.
+    pub(super) fn own(&self, group: usize) -> Range<usize> {
+        self.starts[group] as usize..self.starts[group + 1] as usize
+    }
+
+    /// Positions, in ascending order.
+    pub(super) fn boundary(&self, group: usize) -> &[u32] {
+        &self.boundaries[self.boundary_starts[group]..self.boundary_starts[group + 1]]
+    }
+
+    /// The group that takes over the moves which this one leaves on its boundary.
+    pub(super) fn parent(&self, group: usize) -> Option<usize> {
+        let first = *self.boundary(group).first()?;
+        Some(self.starts.partition_point(|&start| start <= first) - 1)
+            .filter(|&to| to < self.groups())
+    }
+}

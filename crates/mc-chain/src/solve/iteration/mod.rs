@@ -1,0 +1,113 @@
+//! The stationary law of a chain that elimination would fill in.
+//!
+//! A small residual proves little: the mass of two weakly joined parts can be in any ratio. So two runs
+//! start from very different masses, and go on until they agree on every state. They begin with plain
+//! sweeps, which is all that a quickly mixing chain needs, and then turn to multilevel aggregation.
+
+mod aggregation;
+mod anderson;
+mod level;
+
+use std::borrow::Cow;
+
+use mc_rng::{Blocks, Seed};
+use rand::RngExt;
+use rand::distr::Open01;
+
+use crate::sparse::Sparse;
+use crate::structure::Components;
+use crate::{Error, size};
+use anderson::Anderson;
+use level::{Level, settle};
+
+/// Masses below this are given as 0.
+pub(super) const NEGLIGIBLE: f64 = 1e-250;
+/// How closely the runs are to agree, relative to each mass, and how closely they must once they stall.
+const GOAL: f64 = 1e-12;
+const TOLERANCE: f64 = 1e-9;
+/// The runs are compared after so many cycles.
+const CYCLES: u64 = 5;
+const MAX_ROUNDS: u64 = 200;
+/// So many rounds without progress call for new aggregates, and so many end the search.
+const STALLED: u64 = 4;
+const HOPELESS: u64 = 30;
+
+struct Run<'a> {
+    finest: Level<'a>,
+    masses: Vec<f64>,
+    anderson: Option<Anderson>,
+}
+
+pub(super) fn stationary(rates: &Sparse) -> Result<Vec<f64>, Error> {
+    let bytes = 100.0 * rates.entry_count() as f64 + 500.0 * rates.size() as f64;
+    size::check_memory(bytes, || format!("iterating on {} states", rates.size()))?;
+    let inflows = rates.inflows();
+    let mut runs = [0, 1].map(|run| Run::new(&inflows, Seed::new(run)));
+    let (mut gap, mut best, mut idle, mut round) = (f64::INFINITY, f64::INFINITY, 0, 0);
+    let mut regroup = false;
+    while gap > GOAL {
+        if round == MAX_ROUNDS || idle == HOPELESS || (idle == STALLED && gap <= TOLERANCE) {
+            if gap <= TOLERANCE {
+                break;
+            }
+            let iterations = round * CYCLES;
+            return Err(Error::NotConverged { iterations, error: gap, tolerance: TOLERANCE });
+        }
+        let rounds = Blocks::SINGLE.map_mut(&mut runs, |_, run| {
+            if regroup {
+                run[0].regroup();
+            }
+            (0..CYCLES).try_for_each(|_| run[0].cycle())
+        });
+        rounds.into_iter().collect::<Result<(), _>>()?;
+        let before = std::mem::replace(&mut gap, disagreement(&runs[0].masses, &runs[1].masses));
+        round += 1;
+        (best, idle) = if gap < 0.8 * best { (gap, 0) } else { (best, idle + 1) };
+        regroup = match runs[0].anderson {
+            None => gap > 0.2 * before,
+            // Aggregates follow the flows, which are still far from right while the runs are far apart.
+            Some(_) => gap > 1.0 || idle % STALLED == STALLED - 1,
+        };
+    }
+    let [Run { mut masses, .. }, _] = runs;
+    masses.iter_mut().filter(|mass| **mass < NEGLIGIBLE).for_each(|mass| *mass = 0.0);
+    // Parts that are joined only through negligible states could have any ratio.
+    if masses.contains(&0.0)
+        && Components::among(rates, |i| masses[i] > 0.0).closed(rates).len() > 1
+    {
+        return Err(Error::Span { ratio: NEGLIGIBLE });
+    }
+    Ok(masses)
+}
+
+impl<'a> Run<'a> {
+    /// The masses have a heavy tail, so that their totals differ from run to run on sets of any size.
+    fn new(inflows: &'a Sparse, seed: Seed) -> Self {
+        let mut rng = seed.rng();
+        let mut masses: Vec<_> =
+            (0..inflows.size()).map(|_| 1.0 / rng.sample::<f64, _>(Open01)).collect();
+        settle(&mut masses);
+        Self { finest: Level::new(Cow::Borrowed(inflows)), masses, anderson: None }
+    }
+
+    fn regroup(&mut self) {
+        self.finest.aggregate(&self.masses);
+        self.anderson = Some(Anderson::default());
+    }
+
+    fn cycle(&mut self) -> Result<(), Error> {
+        let before = self.anderson.is_some().then(|| self.masses.clone());
+        self.finest.cycle(&mut self.masses)?;
+        if let (Some(anderson), Some(before)) = (&mut self.anderson, before) {
+            anderson.improve(&before, &mut self.masses);
+            settle(&mut self.masses);
+        }
+        Ok(())
+    }
+}
+
+/// The largest logarithm of a ratio of two masses.
+fn disagreement(first: &[f64], second: &[f64]) -> f64 {
+    let pairs = first.iter().zip(second).filter(|&(a, b)| a.max(*b) >= NEGLIGIBLE);
+    libm::log1p(pairs.map(|(a, b)| (a - b).abs() / a.min(*b)).fold(0.0, f64::max))
+}

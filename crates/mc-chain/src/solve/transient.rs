@@ -1,0 +1,74 @@
+//! Equations on a set of states that the chain is sure to leave, solved class by class.
+
+use super::Side;
+use super::open_class::OpenClass;
+use crate::Error;
+use crate::sparse::Sparse;
+use crate::structure::Components;
+use crate::wide::Wide;
+
+pub(crate) struct Transient<'a> {
+    rates: &'a Sparse,
+    components: Components,
+    /// `None` for a class of one state.
+    classes: Vec<Option<Box<OpenClass>>>,
+}
+
+impl<'a> Transient<'a> {
+    /// Every state of the set must lead out of it.
+    pub(crate) fn new(rates: &'a Sparse, is_in: impl Fn(usize) -> bool) -> Result<Self, Error> {
+        let components = Components::among(rates, is_in);
+        let prepare = |class| match components.members(class).len() {
+            1 => Ok(None),
+            _ => OpenClass::new(components.with_outside(class, rates)).map(Box::new).map(Some),
+        };
+        let classes = (0..components.len()).map(prepare).collect::<Result<_, _>>()?;
+        Ok(Self { rates, components, classes })
+    }
+
+    /// The mean total gain from each state. Given are the gain for each unit of time in a state of the
+    /// set, and the final gain on reaching a state outside.
+    pub(crate) fn gains(&mut self, mut values: Vec<Wide>) -> Result<Vec<Wide>, Error> {
+        for class in 0..self.components.len() {
+            for from in self.components.members(class) {
+                let onward = self.exits(class, from).map(|(to, rate)| rate * values[to]).sum();
+                values[from] = values[from] + onward;
+            }
+            self.solve(class, Side::Right, &mut values)?;
+        }
+        Ok(values)
+    }
+
+    /// From a starting law: the mean time spent in each state of the set, and the chance that each
+    /// state outside is the first to be reached.
+    pub(crate) fn visits(&mut self, law: &[f64]) -> Result<Vec<Wide>, Error> {
+        let mut values: Vec<_> = law.iter().map(|&mass| Wide::from(mass)).collect();
+        for class in (0..self.components.len()).rev() {
+            self.solve(class, Side::Left, &mut values)?;
+            for from in self.components.members(class) {
+                for (to, rate) in self.exits(class, from) {
+                    values[to] = values[to] + values[from] * rate;
+                }
+            }
+        }
+        Ok(values)
+    }
+
+    fn exits(&self, class: usize, from: usize) -> impl Iterator<Item = (usize, Wide)> + '_ {
+        let leaves = move |&(to, _): &(usize, f64)| self.components.place_in(class, to).is_none();
+        self.rates.row(from).filter(leaves).map(|(to, rate)| (to, rate.into()))
+    }
+
+    fn solve(&mut self, class: usize, side: Side, values: &mut [Wide]) -> Result<(), Error> {
+        let members = self.components.members(class);
+        let Some(open) = &mut self.classes[class] else {
+            members.for_each(|state| values[state] = values[state] / self.rates.exit(state).into());
+            return Ok(());
+        };
+        let given: Vec<_> = members.clone().map(|state| values[state]).collect();
+        if given.iter().any(|&value| value != Wide::ZERO) {
+            members.zip(open.solve(side, &given)?).for_each(|(state, value)| values[state] = value);
+        }
+        Ok(())
+    }
+}
