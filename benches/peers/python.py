@@ -1,4 +1,4 @@
-"""NumPy, SciPy and vegas as peers. Reads "request items", and prints the seconds that one run takes."""
+"""The peers in Python. Reads "request items", and prints the seconds that one run takes."""
 
 import functools
 import math
@@ -29,8 +29,38 @@ def sobol_points(dimension, items):
     return run
 
 
+def dense_chain(states):
+    weights = rng.random((states, states))
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def gth(items):
+    from quantecon import gth_solve
+
+    gth_solve(dense_chain(3))  # compiles it
+    return functools.partial(gth_solve, dense_chain(math.isqrt(items)))
+
+
+def simulate(items):
+    from quantecon import MarkovChain
+
+    run = functools.partial(MarkovChain(dense_chain(1000)).simulate_indices, items, init=0, random_state=rng)
+    run()  # compiles it, and builds its tables
+    return run
+
+
+def pagerank(items):
+    import igraph
+
+    nodes = items // 10
+    edges = (nodes * rng.random((items, 2)) ** [2, 5]).astype(np.int64) * 7_654_321 % nodes
+    return functools.partial(igraph.Graph(nodes, edges, directed=True).pagerank, implementation="prpack")
+
+
 @functools.cache
 def job(request, items):
+    if make := {"gth": gth, "simulate": simulate, "pagerank": pagerank}.get(request):
+        return make(items)
     if request.startswith("sobol-"):
         return sobol_points(int(request.removeprefix("sobol-")), items)
     out = np.empty(items)

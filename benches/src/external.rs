@@ -23,7 +23,9 @@ impl Program {
     pub(crate) fn needs(self) -> &'static str {
         match self {
             Self::Gsl => "a C compiler and GSL (Debian: libgsl-dev)",
-            Self::Python => "`python3`, or the one in `$PYTHON`, with numpy, scipy and vegas",
+            Self::Python => {
+                "`python3`, or the one in `$PYTHON`, with the packages in benches/peers/requirements.txt"
+            }
         }
     }
 
@@ -43,6 +45,7 @@ impl Program {
                 let mut python =
                     Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
                 python.arg(peers.join("python.py")).env("OMP_NUM_THREADS", "1");
+                python.env("NUMBA_NUM_THREADS", "1");
                 Ok(python)
             }
         }

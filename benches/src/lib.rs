@@ -7,8 +7,10 @@ mod case;
 mod cases;
 mod compare;
 mod external;
+mod scale;
 
 pub use case::{Case, Job, Peer, PeerJob};
 pub use cases::{LAYERS, Layer};
 pub use compare::table;
 pub use external::{Program, Programs};
+pub use scale::scale_row;

@@ -1,13 +1,18 @@
-//! `compare LAYER [PART OF A NAME]` prints a layer's tables of ratios. The name `accuracy` picks the second.
+//! `compare LAYER [PART OF A NAME]` prints a layer's tables of ratios. The name `second` picks the second.
+//! `compare scale ROW` is how it measures one large problem.
 
 use std::process::ExitCode;
 
-use monte_benches::{LAYERS, Programs, table};
+use monte_benches::{LAYERS, Programs, scale_row, table};
 
 fn main() -> ExitCode {
     let mut arguments = std::env::args().skip(1);
     let (name, filter) =
         (arguments.next().unwrap_or_default(), arguments.next().unwrap_or_default());
+    if name == "scale" {
+        let cells = filter.parse().ok().and_then(scale_row).inspect(|cells| print!("{cells}"));
+        return cells.map_or(ExitCode::FAILURE, |_| ExitCode::SUCCESS);
+    }
     let Some(layer) = LAYERS.iter().find(|layer| layer.name == name) else {
         let names: Vec<_> = LAYERS.iter().map(|layer| layer.name).collect();
         eprintln!("the layer must be one of {}, got `{name}`", names.join(", "));
@@ -17,8 +22,8 @@ fn main() -> ExitCode {
     cases.retain(|case| case.name.contains(&filter));
     let mut programs = Programs::default();
     print!("{}", table(cases, &mut programs));
-    if let Some(accuracy) = layer.accuracy.filter(|_| "accuracy".starts_with(&filter)) {
-        print!("\n{}", accuracy(&mut programs));
+    if let Some(second_table) = layer.second_table.filter(|_| "second".starts_with(&filter)) {
+        print!("\n{}", second_table(&mut programs));
     }
     ExitCode::SUCCESS
 }

@@ -8,6 +8,8 @@
 #[doc = include_str!("../../docs/estimates.md")]
 #[doc = include_str!("../../docs/importance-sampling.md")]
 #[doc = include_str!("../../docs/markov-chains.md")]
+#[doc = include_str!("../../docs/pagerank.md")]
+#[doc = include_str!("../../docs/continuous-time.md")]
 #[doc = include_str!("../../docs/mcmc.md")]
 #[doc = include_str!("../../docs/reproducibility.md")]
 struct Manual;

@@ -14,6 +14,7 @@ use rand::rngs::SmallRng;
 use rand::{SeedableRng, TryRng};
 
 use crate::{Case, Job, Programs};
+pub(crate) use chain::power_law;
 
 /// A crate of the stack, with its cases.
 #[derive(Clone, Copy, Debug)]
@@ -22,17 +23,21 @@ pub struct Layer {
     pub name: &'static str,
     /// Sets up its cases.
     pub cases: fn() -> Vec<Case>,
-    /// Measures a second table, of times to the same accuracy.
-    pub accuracy: Option<fn(&mut Programs) -> String>,
+    /// Measures what does not fit the table of ratios.
+    pub second_table: Option<fn(&mut Programs) -> String>,
 }
 
 /// From the lowest.
 pub const LAYERS: &[Layer] = &[
-    Layer { name: "rng", cases: rng::cases, accuracy: None },
-    Layer { name: "dist", cases: dist::cases, accuracy: None },
-    Layer { name: "integrate", cases: integrate::cases, accuracy: Some(crate::accuracy::table) },
-    Layer { name: "chain", cases: chain::cases, accuracy: None },
-    Layer { name: "mcmc", cases: mcmc::cases, accuracy: None },
+    Layer { name: "rng", cases: rng::cases, second_table: None },
+    Layer { name: "dist", cases: dist::cases, second_table: None },
+    Layer {
+        name: "integrate",
+        cases: integrate::cases,
+        second_table: Some(crate::accuracy::table),
+    },
+    Layer { name: "chain", cases: chain::cases, second_table: Some(crate::scale::table) },
+    Layer { name: "mcmc", cases: mcmc::cases, second_table: None },
 ];
 
 /// The values in one fill: 512 KiB of them, which stay in the second-level cache.

@@ -4,7 +4,8 @@
 //! The fingerprints are pinned output, not independent results. If one must change, say so in the
 //! changelog.
 
-use mc_chain::{LinkGraph, PageRank};
+use mc_chain::ndarray::Array2;
+use mc_chain::{Chain, LinkGraph, PageRank, Solver};
 use mc_dist::prelude::*;
 use mc_dist::{Beta, Exponential, Normal, NumericInverse, Poisson, Scalar, Uniform};
 use mc_integrate::{
@@ -17,14 +18,15 @@ use mc_rng::{Blocks, SimdLevel};
 
 const SEED: Seed = Seed::new(7);
 
-const PINNED: [(&str, u64); 9] = [
+const PINNED: [(&str, u64); 10] = [
     ("par_fill", 0x340531ec680ec3ce),
     ("plain", 0xc8f557f9dbcbc113),
     ("importance", 0x374988972f64124e),
     ("other methods", 0x24b05609fa3f0327),
     ("weighted", 0x575de2bfd5ac6c8f),
     ("simulation", 0xa29c00d8254c3e59),
-    ("pagerank", 0x88a1ea67faad347b),
+    ("chains", 0x12bf721772ea0fd4),
+    ("pagerank", 0xd30f45e012f30734),
     ("random walk", 0x1179658a27db7e8c),
     ("summary", 0x7a629d2194c1738e),
 ];
@@ -70,8 +72,26 @@ fn other_methods() -> impl Iterator<Item = f64> {
     })
 }
 
+/// Dense elimination, sparse elimination, iteration and simulation.
+fn markov_chains() -> Vec<f64> {
+    let mut rng = SEED.rng();
+    let dense = Chain::from_weights(Array2::from_shape_simple_fn([200; 2], || rng.random()));
+    let mut solve = |states: usize, solver, far: fn(usize, usize) -> usize| {
+        let moves = (0..states).flat_map(|i| [i + 1, far(i, 1), far(i, 2)].map(|to| (i, to)));
+        let edges = moves.map(|(from, to)| (from, to % states, 1.0 + rng.random::<f64>()));
+        let law = Chain::from_weighted_edges(states, edges).unwrap().stationary_laws().unwrap();
+        assert_eq!(law[0].solver(), solver);
+        law[0].to_array()
+    };
+    let torus = solve(2_500, Solver::Elimination, |i, k| i + [0, 50, 2_450][k]);
+    let expander = solve(30_011, Solver::Iteration, |i, k| (i * i + 7) * (2 * k + 1));
+    let dense = dense.unwrap();
+    let paths = dense.ensemble(0, 50, 3_000, SEED).unwrap().mapv(|state| state as f64);
+    dense.stationary().unwrap().into_iter().chain(torus).chain(expander).chain(paths).collect()
+}
+
 /// The functions here use only arithmetic and square roots, which every machine rounds alike.
-fn fingerprints() -> [(&'static str, u64); 9] {
+fn fingerprints() -> [(&'static str, u64); 10] {
     let of = |estimate: Estimate| fingerprint(numbers(estimate));
     let ln_target = |x: &[f64]| -(x[0] - 9.0).abs() * (x[0] - 9.0).abs().sqrt();
     let proposal = CrossEntropy::default().for_target(ln_target, Normal::STANDARD, SEED).unwrap();
@@ -107,6 +127,7 @@ fn fingerprints() -> [(&'static str, u64); 9] {
         ("other methods", fingerprint(other_methods())),
         ("weighted", of(weighted.run(SEED).unwrap())),
         ("simulation", of(simulation.run(SEED).unwrap())),
+        ("chains", fingerprint(markov_chains())),
         ("pagerank", fingerprint(PageRank::default().run(&graph).unwrap().scores().to_vec())),
         ("random walk", fingerprint(chains.view().iter().copied())),
         ("summary", fingerprint(diagnostics.map(Result::unwrap))),

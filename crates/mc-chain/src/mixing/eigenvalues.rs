@@ -2,8 +2,9 @@
 
 use mc_dist::{Bulk, Normal};
 use mc_rng::Seed;
-use nalgebra::{Complex, DMatrix, DVector, Schur, SymmetricEigen};
+use nalgebra::{Complex, DMatrix, DVector, Schur, SymmetricTridiagonal};
 
+use super::tridiagonal::Tridiagonal;
 use crate::sparse::Sparse;
 use crate::structure::{Components, balanced_masses};
 use crate::{Chain, Error, size};
@@ -12,7 +13,9 @@ use crate::{Chain, Error, size};
 pub(super) const BALANCE_TOLERANCE: f64 = 1e-12;
 /// QR steps for each eigenvalue. Two or three are usual.
 const STEPS: usize = 10;
-const ATTEMPTS: u64 = 8;
+const ATTEMPTS: u64 = 12;
+/// An entry of a symmetric matrix that moves no eigenvalue by as much as rounding does.
+const NEGLIGIBLE: f64 = 1e-30;
 
 impl Chain {
     /// The eigenvalues, with their multiplicities, from the largest modulus down.
@@ -26,8 +29,9 @@ impl Chain {
     pub fn eigenvalues(&self) -> Result<Vec<Complex<f64>>, Error> {
         let mut values = of_classes(&self.matrix, &Components::of(&self.matrix))?;
         // Rounding can take another root of unity just beyond 1.
-        let key =
-            |value: &Complex<f64>| (*value == Complex::ONE, modulus(*value), value.re, value.im);
+        let key = |value: &Complex<f64>| {
+            [if *value == Complex::ONE { 2.0 } else { modulus(*value) }, value.re, value.im]
+        };
         values.sort_by(|a, b| key(b).partial_cmp(&key(a)).expect("eigenvalues are finite"));
         Ok(values)
     }
@@ -67,23 +71,38 @@ pub(super) fn of_irreducible(matrix: &Sparse) -> Result<Vec<Complex<f64>>, Error
     size::check_matrices(5, size)?;
     let work = if is_reversible { 30.0 } else { 200.0 } * crate::dense::product_work(size);
     size::check_work(work, || format!("finding the eigenvalues of {size} states"))?;
-    let dense = if is_reversible { symmetrised(matrix).to_dense()? } else { matrix.to_dense()? };
-    let mut dense = DMatrix::from_vec(size, size, dense);
+    let dense = |matrix: &Sparse| matrix.to_dense().map(|all| DMatrix::from_vec(size, size, all));
+    if is_reversible {
+        Ok(of_symmetric(dense(&symmetrised(matrix))?))
+    } else {
+        of_general(dense(matrix)?)
+    }
+}
+
+/// The shift keeps what is left of a matrix of low rank from dwindling until its squares underflow.
+fn of_symmetric(mut matrix: DMatrix<f64>) -> Vec<Complex<f64>> {
+    let size = matrix.nrows();
+    matrix.apply(|entry| *entry = if *entry < NEGLIGIBLE { 0.0 } else { *entry });
+    (0..size).for_each(|i| matrix[(i, i)] += 1.0);
+    let reduced = SymmetricTridiagonal::new(matrix);
+    let (diagonal, couplings) = (reduced.diagonal(), reduced.off_diagonal());
+    let mut tridiagonal = Tridiagonal::default();
+    for (diagonal, coupling) in diagonal.iter().zip([0.0].iter().chain(&couplings)) {
+        tridiagonal.push(diagonal - 1.0, *coupling);
+    }
+    (0..size).map(|rank| tridiagonal.eigenvalue(rank).into()).collect()
+}
+
+fn of_general(mut matrix: DMatrix<f64>) -> Result<Vec<Complex<f64>>, Error> {
+    let size = matrix.nrows();
     for attempt in 0..ATTEMPTS {
         // The QR iteration judges what is negligible by the diagonal, so it may need that moved from 0.
         let (tolerance, shift) = (f64::EPSILON * (1 << attempt) as f64, 2.0 * (attempt % 2) as f64);
-        if !is_reversible {
-            reflect(&mut dense, Seed::new(attempt));
-        }
-        let shifted = &dense + DMatrix::identity(size, size) * shift;
-        let values: Option<Vec<Complex<f64>>> = if is_reversible {
-            SymmetricEigen::try_new(shifted, tolerance, STEPS * size)
-                .map(|eigen| eigen.eigenvalues.iter().map(Complex::from).collect())
-        } else {
-            Schur::try_new(shifted, tolerance, STEPS * size)
-                .map(|schur| of_blocks(&schur.unpack().1))
-        };
-        if let Some(values) = values {
+        reflect(&mut matrix, Seed::new(attempt));
+        let shifted = &matrix + DMatrix::identity(size, size) * shift;
+        let Some(schur) = Schur::try_new(shifted, tolerance, STEPS * size) else { continue };
+        let values = of_blocks(&schur.unpack().1);
+        if values.iter().all(|&value| modulus(value).is_finite()) {
             return Ok(values.into_iter().map(|value| value - shift).collect());
         }
     }

@@ -5,6 +5,7 @@
 use mc_dist::{Bulk, Normal};
 use mc_rng::Seed;
 
+use super::tridiagonal::Tridiagonal;
 use crate::Error;
 use crate::dense::add_multiple;
 use crate::sums::dot;
@@ -24,18 +25,22 @@ pub(super) fn largest_modulus(
     Normal::STANDARD.fill(&mut Seed::new(0).rng(), &mut current);
     remove(&mut current, known);
     to_unit_length(&mut current);
-    let (mut matrix, mut coupling) = (Vec::new(), 0.0);
+    let (mut matrix, mut coupling) = (Tridiagonal::default(), 0.0);
     let (mut modulus, mut change, mut next_look) = (0.0, f64::INFINITY, 4);
     for step in 1..=steps {
         let mut next = apply(&current)?;
+        remove(&mut next, known);
         add_multiple(&mut next, -coupling, &previous);
         let diagonal = remove(&mut next, &current);
-        matrix.push((diagonal, coupling));
-        remove(&mut next, known);
+        matrix.push(diagonal, coupling);
+        // Where nearly all has cancelled, what is left is not yet orthogonal to its neighbours.
+        for unit in [&previous, &current, known] {
+            remove(&mut next, unit);
+        }
         coupling = to_unit_length(&mut next);
-        let is_exhausted = coupling <= 1e-14 * diagonal.abs().max(1.0);
+        let is_exhausted = coupling <= TOLERANCE * matrix.largest_entry();
         if step == next_look || is_exhausted {
-            let before = std::mem::replace(&mut modulus, extreme(&matrix));
+            let before = std::mem::replace(&mut modulus, matrix.largest_modulus());
             change = (modulus - before) / modulus;
             if change <= TOLERANCE || is_exhausted || modulus > enough {
                 return Ok(modulus);
@@ -61,23 +66,4 @@ fn to_unit_length(vector: &mut [f64]) -> f64 {
     let length = dot(vector, vector).sqrt().max(1.0);
     vector.iter_mut().for_each(|x| *x /= length);
     largest * length
-}
-
-/// The largest modulus of an eigenvalue of a tridiagonal matrix, given as each diagonal entry with its
-/// coupling to the one before. By bisection: `x` is beyond them all if `x ± matrix` have positive pivots.
-fn extreme(matrix: &[(f64, f64)]) -> f64 {
-    let is_beyond = |x: f64, sign: f64| {
-        let next = |pivot: f64, &(diagonal, coupling): &(f64, f64)| {
-            Some(x - sign * diagonal - coupling * (coupling / pivot)).filter(|&pivot| pivot > 0.0)
-        };
-        matrix.iter().try_fold(1.0, next).is_some()
-    };
-    let mut low = matrix.iter().fold(0.0, |largest, (d, c)| d.abs().max(*c).max(largest));
-    let mut high = 3.0 * low;
-    for _ in 0..60 {
-        let middle = low.midpoint(high);
-        *(if is_beyond(middle, 1.0) && is_beyond(middle, -1.0) { &mut high } else { &mut low }) =
-            middle;
-    }
-    high
 }

@@ -5,4 +5,5 @@ mod eigenvalues;
 mod gap;
 mod lanczos;
 mod poisson_equation;
+mod tridiagonal;
 mod variance;

@@ -14,8 +14,9 @@ fn rainfall_has_binomial_errors() {
         &[126.0 / 548.0, error, error],
         1e-15,
     );
-    // As R's markovchain package prints it.
-    assert!((fitted.ln_likelihood() + 1040.419).abs() < 5e-4);
+    let rows = [[362.0, 126.0, 60.0], [136.0, 90.0, 68.0], [50.0, 79.0, 124.0_f64]];
+    let terms = rows.map(|row| row.map(|count| count * (count / row.iter().sum::<f64>()).ln()));
+    assert_close([&fitted.ln_likelihood()], &[terms.as_flattened().iter().sum()], 1e-14);
 }
 
 #[test]

@@ -131,6 +131,22 @@ proptest! {
     }
 
     #[test]
+    fn stiff_chains_have_a_gap_that_fits_their_eigenvalues(powers in prop::collection::vec(-200.0..0.0, 100), size in 2..=10_usize) {
+        let weights = Array2::from_shape_fn((size, size), |(i, j)| 10_f64.powf(powers[10 * i + j]));
+        for weights in [&weights + &weights.t(), weights] {
+            let chain = Chain::from_weights(weights).unwrap();
+            let second = chain.eigenvalues().unwrap()[1];
+            prop_assert!((chain.spectral_gap().unwrap() + second.re.hypot(second.im) - 1.0).abs() < 1e-9);
+        }
+    }
+
+    #[test]
+    fn independent_draws_have_one_eigenvalue_that_is_not_zero(law in prop::collection::vec(1e-3..1.0, 2..60)) {
+        let chain = Chain::from_weights(Array2::from_shape_fn([law.len(); 2], |(_, j)| law[j])).unwrap();
+        assert_spectrum(&chain, [(1.0, 0.0)].into_iter().chain(vec![(0.0, 0.0); law.len() - 1]), 1e-14);
+    }
+
+    #[test]
     fn variance_is_the_sum_of_the_autocovariances(weights in prop::collection::vec(0.1..1.0, 25)) {
         let chain = Chain::from_weights(Array2::from_shape_vec((5, 5), weights).unwrap()).unwrap();
         let (matrix, law, values) = (chain.to_array().unwrap(), chain.stationary().unwrap(), array![3.0, -1.0, 0.0, 8.0, 2.0]);

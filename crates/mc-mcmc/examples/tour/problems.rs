@@ -6,7 +6,7 @@ use mc_chain::{Chain, LinkGraph, PageRank};
 use mc_dist::prelude::*;
 use mc_dist::{Exponential, Normal, NumericInverse};
 use mc_integrate::{Estimate, Importance, Integral, Simulation, Sobol, Tally, Vegas};
-use mc_mcmc::rand::{Rng, RngExt};
+use mc_mcmc::rand::Rng;
 use mc_mcmc::{RandomWalk, Sampler, Stream};
 use ndarray::array;
 
@@ -115,21 +115,9 @@ fn alofi_dry_days(_: Seed) -> Lines {
     )])
 }
 
-/// The mean return time to a state is 1 over its stationary probability.
 fn alofi_simulated(seed: Seed) -> Lines {
-    let matrix = alofi()?.to_array();
-    let return_time = Simulation::new(|rng: &mut Stream| {
-        let (mut state, mut days) = (0, 0.0);
-        while days == 0.0 || state != 0 {
-            let u: f64 = rng.random();
-            state =
-                usize::from(u >= matrix[[state, 0]]) + usize::from(u >= 1.0 - matrix[[state, 2]]);
-            days += 1.0;
-        }
-        days
-    });
-    let estimate = return_time.evaluations(2_000_000).run(seed)?;
-    Ok(vec![Line::estimated("Alofi rain: days to the next dry one", estimate, ALOFI_DRY.recip())])
+    let estimate = alofi()?.average(|state| f64::from(state == 0), 0, 2_000_000, seed)?;
+    Ok(vec![Line::estimated("Alofi rain: share of simulated days", estimate, ALOFI_DRY)])
 }
 
 fn four_pages(_: Seed) -> Lines {
