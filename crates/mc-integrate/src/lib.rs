@@ -66,7 +66,7 @@ pub use methods::{
 pub use points::{HaltonPoints, PointSet, SobolPoints};
 pub use problem::{Answer, Batched, Conditioned, Difference, Integrand, Outcome, Problem};
 pub use run::{Budget, Progress, Stop, TracePoint};
-pub use series::{BatchMeans, EffectiveSize, Undefined};
+pub use series::{BatchMeans, EffectiveSize, Undefined, autocorrelation};
 pub use simulation::Simulation;
 pub use tally::Tally;
 pub use weighted::{

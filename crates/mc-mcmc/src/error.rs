@@ -1,6 +1,6 @@
 //! The crate's error.
 
-use crate::{InvalidParameter, UserError};
+use crate::{Constraint, InvalidParameter, Undefined, UserError};
 
 /// Why chains could not be run or averaged.
 #[derive(Debug, thiserror::Error)]
@@ -64,11 +64,109 @@ pub enum Error {
         /// The numbers in each draw.
         parameters: usize,
     },
-    /// A function of the draws has no average.
+    /// No other start was found near the one given.
+    #[error(
+        "no other start was found within {radius} of the one given; this kernel may move no real coordinates, so call `starts`"
+    )]
+    NotDispersed {
+        /// How far it was sought.
+        radius: f64,
+    },
+    /// The progress callback broke off before the first draw.
+    #[error("the run was cancelled after {steps} steps of warm-up, so there are no draws")]
+    Cancelled {
+        /// How far it had come.
+        steps: usize,
+    },
+    /// A Gibbs update left the support.
+    #[error("the conditional laws led to {position:?}, where the log density is {ln_density}")]
+    Conditional {
+        /// Where it went.
+        position: Vec<f64>,
+        /// The log density there.
+        ln_density: f64,
+    },
+    /// Parameters break their constraint.
+    #[error("the parameters from {first} on must be {constraint}, got {values:?}")]
+    Constraint {
+        /// What should hold.
+        constraint: Constraint,
+        /// The first that it covers, from 0.
+        first: usize,
+        /// All that it covers.
+        values: Vec<f64>,
+    },
+    /// A block lists a coordinate twice.
+    #[error("coordinate {coordinate} is in the block twice")]
+    RepeatedCoordinate {
+        /// Which.
+        coordinate: usize,
+    },
+    /// A ladder is out of order.
+    #[error(
+        "inverse temperatures must start at 1 and fall to no less than 1e-100, got {inverse_temperatures:?}"
+    )]
+    Ladder {
+        /// The ladder.
+        inverse_temperatures: Vec<f64>,
+    },
+    /// Tempering was put on a block, where its hot copies would follow another law at every step.
+    #[error("tempering cannot run on a block; put the `OnBlock` inside the `Tempering`")]
+    TemperedBlock,
+    /// A gradient was to be checked where differences cannot be taken.
+    #[error("the log density is not finite on both sides of {value} in parameter {parameter}")]
+    Edge {
+        /// The parameter, from 0.
+        parameter: usize,
+        /// Its value.
+        value: f64,
+    },
+    /// A name cannot be told from another in a CSV file.
+    #[error("the name {name:?} clashes with another in CmdStan's format")]
+    ClashingName {
+        /// The later of the two.
+        name: String,
+    },
+    /// Writing failed.
     #[error(transparent)]
-    Expectation(#[from] mc_integrate::Error),
+    Io(#[from] std::io::Error),
+    /// The draws have no such figure.
+    #[error(transparent)]
+    Undefined(#[from] Undefined),
+    /// An error of `mc-dist`.
+    #[error(transparent)]
+    Distribution(#[from] mc_dist::Error),
+    /// An error of `mc-integrate`.
+    #[error(transparent)]
+    Estimate(#[from] mc_integrate::Error),
+    /// An error of `mc-chain`.
+    #[error(transparent)]
+    Chain(#[from] mc_chain::Error),
 }
 
+impl Error {
+    /// Puts the position or parameter that an inner kernel names in the terms of the outer one.
+    #[cold]
+    pub(crate) fn in_terms_of(
+        mut self,
+        outer: impl FnOnce(&[f64]) -> Vec<f64>,
+        index: impl FnOnce(usize) -> usize,
+    ) -> Self {
+        match &mut self {
+            Self::Start { position, .. }
+            | Self::InfiniteDensity { position }
+            | Self::Target { position, .. }
+            | Self::Conditional { position, .. } => *position = outer(position),
+            Self::Improper { parameter, .. } | Self::Constraint { first: parameter, .. } => {
+                *parameter = index(*parameter)
+            }
+            _ => {}
+        }
+        self
+    }
+}
+
+#[inline]
 pub(crate) fn same_size(name: &'static str, expected: usize, got: usize) -> Result<(), Error> {
     if expected == got { Ok(()) } else { Err(Error::Size { name, expected, got }) }
 }

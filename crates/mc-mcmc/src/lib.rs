@@ -21,6 +21,16 @@
 //! A [`Target`] is the law to sample, a [`Kernel`] moves a chain by one step, a [`Sampler`] runs the
 //! chains, and [`Draws`] holds and judges the result.
 //!
+//! | You have | Kernel |
+//! | --- | --- |
+//! | A gradient, in [`WithGradient`] | [`Nuts`], [`Hmc`], [`Mala`] |
+//! | Only a density of real numbers | [`RandomWalk`], [`Slice`], [`Componentwise`] |
+//! | A move or a proposal law, on any state | [`Metropolis`] |
+//! | Conditional laws | [`Gibbs`] |
+//! | Positive, bounded, ordered or simplex parameters | [`Constrained`] around another |
+//! | Several modes | [`Tempering`] around another |
+//! | Several kernels | [`Sequence`], [`Choice`], [`OnBlock`] |
+//!
 //! # Features
 //!
 //! - `rayon` (default): chains run in parallel. Results are the same without it.
@@ -31,19 +41,61 @@
     warn(clippy::disallowed_methods, clippy::print_stdout, clippy::print_stderr)
 )]
 
+/// `Debug` for a type that holds closures.
+macro_rules! debug_by_name {
+    ($name:ident<$($parameter:ident),+>) => {
+        impl<$($parameter),+> std::fmt::Debug for $name<$($parameter),+> {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.debug_struct(stringify!($name)).finish_non_exhaustive()
+            }
+        }
+    };
+}
+
+mod compose;
+mod constrained;
+mod coordinates;
 mod draws;
 mod error;
+mod finite;
+mod gibbs;
+mod hamiltonian;
+mod invariance;
 mod kernel;
+mod metropolis;
 mod random_walk;
 mod sampler;
 mod target;
+mod tempering;
 
+pub use compose::{Choice, Kernels, OnBlock, Sequence};
+pub use constrained::{Constrained, Constraint, Unconstrained};
+pub use coordinates::{Componentwise, Slice};
 pub use draws::{Draws, ParameterSummary, Summary, SummaryWarning};
 pub use error::Error;
-pub use kernel::{Kernel, Point, Position, Step, Verdict};
-pub use mc_integrate::{EffectiveSize, Estimate, Undefined, UserError, Warning};
+pub use finite::FiniteTarget;
+pub use gibbs::Gibbs;
+pub use hamiltonian::{Hmc, Mala, Metric, Nuts};
+pub use invariance::{Invariance, InvarianceReport};
+pub use kernel::{Kernel, Orbit, OrbitEnd, Phase, Point, Position, RunLength, Scan, Step, Verdict};
+pub use mc_dist::PrincipalComponents;
+pub use mc_integrate::{EffectiveSize, Estimate, Stop, Undefined, UserError, Warning};
 pub use mc_rng::{InvalidParameter, Rule, Seed, Stream};
-pub use random_walk::{RandomWalk, RandomWalkState};
-pub use sampler::Sampler;
-pub use target::{LnDensity, Target};
-pub use {mc_dist as dist, mc_integrate as integrate, ndarray, rand};
+pub use metropolis::{Hastings, Metropolis, Proposal};
+pub use random_walk::RandomWalk;
+pub use sampler::{Averages, Progress, Sampler, Walker};
+pub use target::{Differentiable, GradientCheck, LnDensity, Target, WithGradient};
+pub use tempering::Tempering;
+pub use {mc_chain as chain, mc_dist as dist, mc_integrate as integrate, ndarray, rand};
+
+/// Types that kernels make for themselves, which a program seldom has to name: each chain's state, the
+/// ready-made proposals, and the targets that an inner kernel sees.
+pub mod parts {
+    pub use crate::compose::{BlockState, Conditional};
+    pub use crate::constrained::ConstrainedState;
+    pub use crate::coordinates::CoordinateState;
+    pub use crate::hamiltonian::HamiltonianState;
+    pub use crate::metropolis::{Asymmetric, Independence, Symmetric};
+    pub use crate::random_walk::RandomWalkState;
+    pub use crate::tempering::{Tempered, TemperingState};
+}

@@ -40,6 +40,11 @@ pub enum Warning {
         /// How many it is worth.
         effective_size: f64,
     },
+    /// The sampler failed in some places, so the series may miss a part of its law.
+    Divergences {
+        /// How often.
+        count: u64,
+    },
     /// A function of estimates bends too much within their errors for the delta method.
     Nonlinear,
     /// Two merged runs, or a control variate and its exact value, are too far apart for chance.
@@ -87,6 +92,10 @@ impl fmt::Display for Warning {
             Self::ShortSeries { effective_size } => write!(
                 f,
                 "the series is worth only {effective_size:.0} independent values; run it for longer"
+            ),
+            Self::Divergences { count } => write!(
+                f,
+                "the sampler diverged {count} times, so the value may be biased; see its own warnings"
             ),
             Self::Nonlinear => f.write_str(
                 "the function bends within one error of its arguments; use more evaluations",

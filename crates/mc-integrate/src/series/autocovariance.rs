@@ -1,10 +1,42 @@
 //! Autocovariances, computed only as far as they are asked for.
 
+use ndarray::{Array1, ArrayView2};
+
 use super::fft::transform;
-use crate::sums::dot;
+use super::{Centred, Undefined};
+use crate::sums::{dot, sum};
+use crate::{Error, Rule};
 
 /// About as many sums as one transform costs.
 const DIRECT_LAGS: usize = 256;
+
+/// The autocorrelation at each lag from 0 to `max_lag`, of series of equal length, one in each row. It is
+/// their mean autocovariance, each about its own mean and divided by its length, over that at lag 0.
+///
+/// ```
+/// use mc_integrate::{autocorrelation, ndarray::array};
+///
+/// let alternating = array![[1.0, -1.0, 1.0, -1.0]];
+/// assert_eq!(autocorrelation(alternating.view(), 2)?, array![1.0, -0.75, 0.5]);
+/// # Ok::<(), mc_integrate::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If the series are shorter than four or than the lag, are constant, or hold a value that is not finite.
+pub fn autocorrelation(chains: ArrayView2<'_, f64>, max_lag: usize) -> Result<Array1<f64>, Error> {
+    let Centred { mut values, length, .. } = Centred::new(chains)?;
+    Rule::Below(length as f64).check("max_lag", max_lag as f64)?;
+    for series in values.chunks_mut(length) {
+        let mean = series[0] + sum(series, |x| x - series[0]) / length as f64;
+        series.iter_mut().for_each(|x| *x -= mean);
+    }
+    let mut autocovariance = Autocovariance::new(values, length);
+    match autocovariance.at(0) {
+        0.0 => Err(Undefined::Constant { value: chains[[0, 0]] }.into()),
+        variance => Ok((0..=max_lag).map(|lag| autocovariance.at(lag) / variance).collect()),
+    }
+}
 
 /// The mean autocovariance of several centred series of one length.
 pub(super) struct Autocovariance {

@@ -9,6 +9,7 @@ use ndarray::ArrayView2;
 
 use crate::sums::{extremes, first_not_finite, sum};
 use crate::{Error, Estimate, Warning};
+pub use autocovariance::autocorrelation;
 pub use batch_means::BatchMeans;
 pub use effective_size::EffectiveSize;
 

@@ -1,19 +1,32 @@
 //! The output of chains, and its diagnostics.
 
+mod column;
+mod csv;
+mod log;
 mod parameter;
 mod r_hat;
 mod ranks;
 mod summary;
 mod warning;
 
+use std::num::NonZeroU64;
+
 use mc_rng::{Blocks, Rule};
-use ndarray::{Array2, Array3, ArrayView3, Axis};
+use ndarray::{Array1, Array2, Array3, ArrayView2, ArrayView3, Axis};
 
 use crate::error::same_size;
-use crate::{Error, Estimate, Step, Verdict};
+use crate::{Error, Estimate, Orbit, PrincipalComponents, Stop, Undefined, Warning};
+use column::Column;
+pub(crate) use log::{Log, Tally};
 pub use parameter::ParameterSummary;
+use ranks::Scores;
 pub use summary::Summary;
 pub use warning::SummaryWarning;
+
+/// The parameters that are summarised together: a cache line of each draw.
+const GROUPS: Blocks = Blocks::of(NonZeroU64::new(8).expect("it is not 0"));
+/// A quantile needs this many effective draws on its far side for a sound error.
+const ENOUGH_BEYOND: f64 = 10.0;
 
 /// The draws of one or more chains, after warm-up.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,22 +34,9 @@ pub struct Draws {
     /// In standard layout.
     array: Array3<f64>,
     names: Vec<String>,
-    tallies: Vec<Tally>,
-}
-
-/// What became of one chain's proposals.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Tally {
-    accepted: u64,
-    not_a_number: u64,
-}
-
-impl Tally {
-    #[inline]
-    pub(crate) fn add(&mut self, step: Step) {
-        self.accepted += u64::from(step.verdict() == Verdict::Accepted);
-        self.not_a_number += u64::from(step.verdict() == Verdict::NotANumber);
-    }
+    /// Empty for draws from an array.
+    logs: Vec<Log>,
+    stop: Option<Stop>,
 }
 
 impl Draws {
@@ -55,7 +55,7 @@ impl Draws {
         } else {
             array.as_standard_layout().into_owned()
         };
-        Ok(Self { array, names, tallies: Vec::new() })
+        Ok(Self { array, names, logs: Vec::new(), stop: None })
     }
 
     /// With these names for the parameters, instead of `x[0]`, `x[1]` and so on.
@@ -72,8 +72,47 @@ impl Draws {
         Ok(Self { names, ..self })
     }
 
-    pub(crate) fn with_tallies(self, tallies: Vec<Tally>) -> Self {
-        Self { tallies, ..self }
+    pub(crate) fn with_run(self, logs: Vec<Log>, stop: Stop) -> Self {
+        Self { logs, stop: Some(stop), ..self }
+    }
+
+    /// The values of a function of each draw, such as derived quantities, with the record of this run.
+    ///
+    /// # Errors
+    ///
+    /// If the function returns no values, or not always equally many.
+    pub fn map<V: AsRef<[f64]>>(
+        &self,
+        mut function: impl FnMut(&[f64]) -> V,
+    ) -> Result<Self, Error> {
+        let (mut values, mut width) = (Vec::new(), None);
+        for row in self.rows() {
+            let image = function(row);
+            let image = image.as_ref();
+            same_size(
+                "the number of the function's values",
+                *width.get_or_insert(image.len()),
+                image.len(),
+            )?;
+            values.extend(image);
+        }
+        let (chains, draws, _) = self.array.dim();
+        let array = Array3::from_shape_vec((chains, draws, width.unwrap_or(0)), values)
+            .expect("the sizes agree");
+        Ok(Self { logs: self.logs.clone(), stop: self.stop, ..Self::from_array(array)? })
+    }
+
+    fn rows(&self) -> std::slice::ChunksExact<'_, f64> {
+        self.array.as_slice().unwrap_or_default().chunks_exact(self.names.len())
+    }
+
+    fn column(&self, parameter: usize) -> Result<Vec<f64>, Error> {
+        Rule::Below(self.names.len() as f64).check("parameter", parameter as f64)?;
+        Ok(self.rows().map(|row| row[parameter]).collect())
+    }
+
+    fn tallies(&self) -> Vec<Tally> {
+        self.logs.iter().map(|log| log.tally).collect()
     }
 
     /// The draws, indexed by chain, draw and parameter.
@@ -88,7 +127,38 @@ impl Draws {
 
     /// The share of proposals that each chain accepted. Empty for draws from an array.
     pub fn acceptance_rates(&self) -> Vec<f64> {
-        self.tallies.iter().map(|tally| tally.accepted as f64 / self.array.dim().1 as f64).collect()
+        self.logs.iter().map(|log| log.tally.acceptance_rate()).collect()
+    }
+
+    /// What ended the run. `None` for draws from an array.
+    pub fn stop(&self) -> Option<Stop> {
+        self.stop
+    }
+
+    /// The log density by chain and draw. `None` for draws from an array.
+    pub fn ln_densities(&self) -> Option<Array2<f64>> {
+        let (chains, draws, _) = self.array.dim();
+        self.stop.map(|_| {
+            Array2::from_shape_fn((chains, draws), |(chain, draw)| {
+                self.logs[chain].ln_densities[draw]
+            })
+        })
+    }
+
+    /// The orbit that led to a draw, if it came from a gradient kernel.
+    pub fn orbit(&self, chain: usize, draw: usize) -> Option<Orbit> {
+        *self.logs.get(chain)?.orbits.get(draw)?
+    }
+
+    /// How many orbits diverged after warm-up, in all chains.
+    pub fn divergences(&self) -> u64 {
+        self.logs.iter().map(|log| log.tally.steps.divergences()).sum()
+    }
+
+    /// For each chain, the mean squared change in energy over its variance (Betancourt, 2016). Below 0.3,
+    /// fresh momenta do too little to reach the tails. `None` unless every chain has several orbits.
+    pub fn e_bfmi(&self) -> Option<Vec<f64>> {
+        self.stop.and_then(|_| self.logs.iter().map(|log| log.tally.e_bfmi()).collect())
     }
 
     /// The mean of a function of the parameters, with an error that allows for autocorrelation.
@@ -96,25 +166,84 @@ impl Draws {
     /// # Errors
     ///
     /// If the chains have under four draws, or the function is not finite at one of them.
-    pub fn expectation(&self, mut function: impl FnMut(&[f64]) -> f64) -> Result<Estimate, Error> {
-        let (chains, draws, parameters) = self.array.dim();
-        let values = self.array.as_slice().unwrap_or_default();
-        let images = Array2::from_shape_fn((chains, draws), |(chain, draw)| {
-            function(&values[(chain * draws + draw) * parameters..][..parameters])
-        });
-        Ok(Estimate::from_chains(images.view())?)
+    pub fn expectation(&self, function: impl FnMut(&[f64]) -> f64) -> Result<Estimate, Error> {
+        let images: Vec<_> = self.rows().map(function).collect();
+        Ok(Tally::doubt(&self.tallies(), Estimate::from_chains(self.by_chain(&images))?))
+    }
+
+    fn by_chain<'a>(&self, values: &'a [f64]) -> ArrayView2<'a, f64> {
+        let (chains, draws, _) = self.array.dim();
+        ArrayView2::from_shape((chains, draws), values).expect("there is one for each draw")
+    }
+
+    /// A quantile of a parameter, with its Monte Carlo standard error as ArviZ has it.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such parameter, `p` is not strictly between 0 and 1, the chains have under four
+    /// draws, or one is not finite.
+    pub fn quantile(&self, parameter: usize, p: f64) -> Result<Estimate, Error> {
+        Rule::Below(1.0).check("p", Rule::Positive.check("p", p)?)?;
+        let values = self.column(parameter)?;
+        let column = Column::new(&values, self.array.dim().1)?;
+        let estimate = match column.quantile_size(p) {
+            Err(Undefined::Constant { .. }) => {
+                Estimate::new(column.quantile(p), 0.0)?.with_warning(Warning::NoVariation)
+            }
+            size => {
+                let effective_size = size?.get();
+                let estimate =
+                    Estimate::new(column.quantile(p), column.quantile_error(p, effective_size))?;
+                let is_short = effective_size * p.min(1.0 - p) < ENOUGH_BEYOND;
+                is_short
+                    .then_some(Warning::ShortSeries { effective_size })
+                    .into_iter()
+                    .fold(estimate, Estimate::with_warning)
+            }
+        };
+        Ok(Tally::doubt(&self.tallies(), estimate.with_evaluations(values.len() as u64)))
+    }
+
+    /// A parameter's autocorrelation at each lag from 0 to `max_lag`, from the mean autocovariance of the
+    /// chains, each about its own mean.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such parameter or lag, or the draws are too few, constant or not finite.
+    pub fn autocorrelation(&self, parameter: usize, max_lag: usize) -> Result<Array1<f64>, Error> {
+        Ok(mc_integrate::autocorrelation(self.by_chain(&self.column(parameter)?), max_lag)?)
+    }
+
+    /// The directions in which the draws of all chains vary most.
+    ///
+    /// # Errors
+    ///
+    /// If there is only one draw, nothing varies, or a draw is not finite.
+    pub fn principal_components(&self) -> Result<PrincipalComponents, Error> {
+        let shape = (self.array.len() / self.names.len(), self.names.len());
+        Ok(PrincipalComponents::of(
+            &self.array.view().into_shape_with_order(shape).expect("the layout is standard"),
+        )?)
     }
 
     /// Each parameter's mean, spread and diagnostics, with warnings if the chains cannot be trusted.
     pub fn summary(&self) -> Summary {
-        let parameters = Blocks::SINGLE.map(self.names.len() as u64, |block| {
-            let i = block.index() as usize;
-            ParameterSummary::new(
-                self.names[i].clone(),
-                self.array.index_axis(Axis(2), i).as_standard_layout().view(),
-            )
+        let (chains, length) = (self.array.len_of(Axis(0)), self.array.len_of(Axis(1)));
+        let scores = Scores::new(chains * (length / 2 * 2));
+        let groups = GROUPS.map(self.names.len() as u64, |block| {
+            let group = block.items().start as usize..block.items().end as usize;
+            let mut columns = vec![vec![0.0; chains * length]; group.len()];
+            for (draw, row) in self.rows().enumerate() {
+                columns
+                    .iter_mut()
+                    .zip(&row[group.clone()])
+                    .for_each(|(column, &x)| column[draw] = x);
+            }
+            let named = self.names[group].iter().zip(columns);
+            named
+                .map(|(name, values)| ParameterSummary::new(name.clone(), &values, length, &scores))
+                .collect::<Vec<_>>()
         });
-        let not_a_number = self.tallies.iter().map(|tally| tally.not_a_number).sum();
-        Summary::new(parameters, self.array.dim().0, not_a_number)
+        Summary::new(groups.concat(), chains, &self.tallies())
     }
 }

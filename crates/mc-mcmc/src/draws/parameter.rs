@@ -1,9 +1,8 @@
 //! The summary of one parameter.
 
-use ndarray::{ArrayView2, Axis};
-
-use super::r_hat::{moments, split_r_hat};
-use super::ranks::{normal_scores, quantile, sorted};
+use super::column::{Column, Deviations};
+use super::r_hat::moments;
+use super::ranks::Scores;
 use crate::{EffectiveSize, Undefined};
 
 /// One parameter's row of a [`Summary`](crate::Summary).
@@ -28,15 +27,24 @@ struct Spread {
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Mixing {
     mcse_mean: f64,
+    mcse_std_dev: f64,
+    mean: EffectiveSize,
     bulk: EffectiveSize,
     tail: EffectiveSize,
     r_hat: f64,
 }
 
 impl ParameterSummary {
-    pub(super) fn new(name: String, chains: ArrayView2<'_, f64>) -> Self {
-        let spread = Spread::of(chains);
-        Self { name, spread, mixing: spread.and_then(|spread| Mixing::of(chains, spread)) }
+    /// Of chains of this length, one after another.
+    pub(super) fn new(name: String, values: &[f64], length: usize, scores: &Scores) -> Self {
+        match Column::new(values, length) {
+            Ok(column) => {
+                let deviations = column.deviations();
+                let spread = Spread::of(&column, &deviations);
+                Self { name, spread: Ok(spread), mixing: Mixing::of(&column, deviations, scores) }
+            }
+            Err(reason) => Self { name, spread: Err(reason), mixing: Err(reason) },
+        }
     }
 
     /// The parameter's name.
@@ -64,6 +72,17 @@ impl ParameterSummary {
         Ok(self.mixing?.mcse_mean)
     }
 
+    /// The Monte Carlo standard error of the standard deviation.
+    pub fn mcse_std_dev(&self) -> Result<f64, Undefined> {
+        Ok(self.mixing?.mcse_std_dev)
+    }
+
+    /// The effective sample size for the mean, which also gives the
+    /// [integrated autocorrelation time](EffectiveSize::integrated_time).
+    pub fn ess_mean(&self) -> Result<EffectiveSize, Undefined> {
+        Ok(self.mixing?.mean)
+    }
+
     /// The effective sample size for the centre of the law.
     pub fn ess_bulk(&self) -> Result<EffectiveSize, Undefined> {
         Ok(self.mixing?.bulk)
@@ -81,45 +100,30 @@ impl ParameterSummary {
 }
 
 impl Spread {
-    fn of(chains: ArrayView2<'_, f64>) -> Result<Self, Undefined> {
-        if let Some(((chain, draw), &value)) =
-            chains.indexed_iter().find(|(_, value)| !value.is_finite())
-        {
-            return Err(Undefined::NotFinite { chain, draw, value });
+    fn of(column: &Column<'_>, deviations: &Deviations) -> Self {
+        Self {
+            mean: libm::scalbn(deviations.mean, deviations.exponent),
+            std_dev: libm::scalbn(deviations.variance.sqrt(), deviations.exponent),
+            quantiles: [0.05, 0.5, 0.95].map(|p| column.quantile(p)),
         }
-        let mut values = sorted(chains);
-        let quantiles = [0.05, 0.5, 0.95].map(|p| quantile(&values, p));
-        // Squares of the draws themselves might be out of range.
-        let exponent = libm::frexp(values[values.len() - 1].max(-values[0])).1;
-        values.iter_mut().for_each(|value| *value = libm::scalbn(*value, -exponent));
-        let (mean, variance) = moments(&values);
-        Ok(Self {
-            mean: libm::scalbn(mean, exponent),
-            std_dev: libm::scalbn(variance.sqrt(), exponent),
-            quantiles,
-        })
     }
 }
 
 impl Mixing {
-    fn of(chains: ArrayView2<'_, f64>, spread: Spread) -> Result<Self, Undefined> {
-        let mcse_mean = spread.std_dev / EffectiveSize::of(chains)?.get().sqrt();
-        // Splitting an odd chain drops its middle draw, which must then have no rank.
-        let length = chains.ncols();
-        let kept: Vec<usize> = (0..length / 2).chain(length.div_ceil(2)..length).collect();
-        let even = chains.select(Axis(1), &kept);
-        let median = quantile(&sorted(even.view()), 0.5);
-        let scores = normal_scores(even.view());
-        let place = split_r_hat(scores.view()).ok_or(Undefined::Constant { value: median })?;
-        let width = split_r_hat(normal_scores(even.mapv(|x| (x - median).abs()).view()).view());
-        let bulk = EffectiveSize::of(scores.view())?;
-
+    fn of(column: &Column<'_>, deviations: Deviations, scores: &Scores) -> Result<Self, Undefined> {
+        let mean = column.mean_size()?;
+        let (bulk, r_hat) = column.by_ranks(scores)?;
         // A law with atoms may have no draw beyond a quantile.
-        let [low, _, high] = spread.quantiles;
-        let tails = [low, high]
-            .map(|limit| EffectiveSize::of(chains.mapv(|x| f64::from(x <= limit)).view()));
+        let tails = [0.05, 0.95].map(|p| column.quantile_size(p));
         let tail =
             tails.into_iter().flatten().min_by(|a, b| a.get().total_cmp(&b.get())).unwrap_or(bulk);
-        Ok(Self { mcse_mean, bulk, tail, r_hat: place.max(width.unwrap_or(place)) })
+
+        let Deviations { values: mut squares, variance, exponent, .. } = deviations;
+        squares.iter_mut().for_each(|x| *x *= *x);
+        let ((square, spread), count) = (moments(&squares), squares.len() as f64);
+        let size = column.effective_size(&squares).unwrap_or(mean).get();
+        let errors = [variance / mean.get(), spread * (count - 1.0) / count / size / square / 4.0];
+        let [mcse_mean, mcse_std_dev] = errors.map(|error| libm::scalbn(error.sqrt(), exponent));
+        Ok(Self { mcse_mean, mcse_std_dev, mean, bulk, tail, r_hat })
     }
 }

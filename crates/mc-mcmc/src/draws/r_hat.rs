@@ -1,12 +1,8 @@
 //! The potential scale reduction.
 
-use ndarray::ArrayView2;
-
-/// How much wider all chains are together than their halves are alone. The length must be even.
-/// `None` if nothing varies.
-pub(super) fn split_r_hat(chains: ArrayView2<'_, f64>) -> Option<f64> {
-    let values: Vec<f64> = chains.iter().copied().collect();
-    let half = chains.ncols() / 2;
+/// How much wider all chains are together than their halves, of this length, are alone. `None` if nothing
+/// varies.
+pub(super) fn split_r_hat(values: &[f64], half: usize) -> Option<f64> {
     let (means, variances): (Vec<_>, Vec<_>) = values.chunks(half).map(moments).unzip();
     let (between, within) = (moments(&means).1, moments(&variances).0);
     (between + within > 0.0).then(|| (between / within + (half - 1) as f64 / half as f64).sqrt())
@@ -15,6 +11,15 @@ pub(super) fn split_r_hat(chains: ArrayView2<'_, f64>) -> Option<f64> {
 /// The mean and the unbiased variance.
 pub(super) fn moments(values: &[f64]) -> (f64, f64) {
     let count = values.len() as f64;
-    let mean = values[0] + values.iter().map(|x| x - values[0]).sum::<f64>() / count;
-    (mean, values.iter().map(|x| (x - mean) * (x - mean)).sum::<f64>() / (count - 1.0).max(1.0))
+    let mean = values[0] + sum(values, |x| x - values[0]) / count;
+    (mean, sum(values, |x| (x - mean) * (x - mean)) / (count - 1.0).max(1.0))
+}
+
+/// In eight strands, so that the additions overlap.
+fn sum(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
+    let (chunks, rest) = values.as_chunks::<8>();
+    let strands = chunks
+        .iter()
+        .fold([0.0; 8], |sums, chunk| std::array::from_fn(|i| sums[i] + term(chunk[i])));
+    strands.into_iter().chain(rest.iter().map(|&x| term(x))).sum()
 }

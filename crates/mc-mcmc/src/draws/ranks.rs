@@ -1,32 +1,77 @@
 //! Order statistics of draws.
 
 use mc_dist::{Normal, Univariate};
-use ndarray::{Array2, ArrayView2};
 
-/// Each draw replaced by the normal quantile of its rank among all chains, after Blom. Ties share
-/// their mean rank.
-pub(super) fn normal_scores(chains: ArrayView2<'_, f64>) -> Array2<f64> {
-    let mut order: Vec<(f64, usize)> = chains.iter().copied().zip(0..).collect();
-    order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    let (mut scores, mut below) = (vec![0.0; order.len()], 0.0);
-    for ties in order.chunk_by(|a, b| a.0 == b.0) {
-        let rank = below + 0.5 * (ties.len() + 1) as f64;
-        let score = Normal::STANDARD.quantile((rank - 0.375) / (order.len() as f64 + 0.25));
-        ties.iter().for_each(|&(_, place)| scores[place] = score);
-        below += ties.len() as f64;
+/// The normal quantile of each rank among so many, after Blom. All parameters share it.
+pub(super) struct Scores(Vec<f64>);
+
+impl Scores {
+    pub(super) fn new(count: usize) -> Self {
+        let lower: Vec<_> =
+            (0..count.div_ceil(2)).map(|below| score(below as f64, count)).collect();
+        Self(
+            (0..count)
+                .map(|below| lower.get(below).copied().unwrap_or_else(|| -lower[count - 1 - below]))
+                .collect(),
+        )
     }
-    Array2::from_shape_fn(chains.dim(), |(chain, draw)| scores[chain * chains.ncols() + draw])
+
+    /// The score of each value, in its place. Ties share their mean rank.
+    pub(super) fn of(&self, order: &[(f64, usize)]) -> Vec<f64> {
+        let (mut scores, mut below) = (vec![0.0; order.len()], 0);
+        for ties in order.chunk_by(|a, b| a.0 == b.0) {
+            let score = match ties.len() {
+                odd if odd % 2 == 1 => self.0[below + odd / 2],
+                even => score(below as f64 + 0.5 * (even - 1) as f64, order.len()),
+            };
+            ties.iter().for_each(|&(_, place)| scores[place] = score);
+            below += ties.len();
+        }
+        scores
+    }
 }
 
-pub(super) fn sorted(chains: ArrayView2<'_, f64>) -> Vec<f64> {
-    let mut values: Vec<f64> = chains.iter().copied().collect();
-    values.sort_unstable_by(f64::total_cmp);
-    values
+fn score(below: f64, count: usize) -> f64 {
+    Normal::STANDARD.quantile((below + 0.625) / (count as f64 + 0.25))
+}
+
+/// The values in ascending order, each with its place. They must be finite.
+pub(super) fn order(values: &[f64]) -> Vec<(f64, usize)> {
+    // Plain integers sort fastest, so each place goes in the last bits of its value's key.
+    let mask = values.len().next_power_of_two() as i64 - 1;
+    let key = |(value, place): (&f64, i64)| {
+        let bits = value.to_bits() as i64;
+        (bits ^ ((bits >> 63) & i64::MAX)) & !mask | place
+    };
+    let mut keys: Vec<_> = values.iter().zip(0..).map(key).collect();
+    keys.sort_unstable();
+    let mut order: Vec<_> =
+        keys.iter().map(|key| (key & mask) as usize).map(|place| (values[place], place)).collect();
+    if !order.is_sorted_by(|a, b| a.0 <= b.0) {
+        order.sort_by(|a, b| a.0.total_cmp(&b.0));
+    }
+    order
+}
+
+/// The order of the distances from the median, by merging its two sides.
+pub(super) fn folded(order: &[(f64, usize)]) -> Vec<(f64, usize)> {
+    let median = quantile(order, 0.5);
+    let distance = |i: usize| order.get(i).map_or(f64::NAN, |entry| (entry.0 - median).abs());
+    let mut above = order.partition_point(|entry| entry.0 < median);
+    let mut below = above.wrapping_sub(1);
+    let next = |_| {
+        let is_lower = above == order.len() || distance(below) < distance(above);
+        let taken = if is_lower { below } else { above };
+        (below, above) = (below.wrapping_sub(is_lower.into()), above + usize::from(!is_lower));
+        (distance(taken), order[taken].1)
+    };
+    (0..order.len()).map(next).collect()
 }
 
 /// By linear interpolation, as NumPy and R do by default.
-pub(super) fn quantile(sorted: &[f64], p: f64) -> f64 {
-    let place = p * (sorted.len() - 1) as f64;
-    let (low, high, share) = (sorted[place as usize], sorted[place.ceil() as usize], place.fract());
-    ((1.0 - share) * low + share * high).clamp(low, high)
+pub(super) fn quantile(order: &[(f64, usize)], p: f64) -> f64 {
+    let place = p * (order.len() - 1) as f64;
+    let (low, high, share) =
+        (order[place as usize].0, order[place.ceil() as usize].0, place.fract());
+    ((1.0 - share) * low + share * high).max(low).min(high)
 }

@@ -2,7 +2,11 @@
 
 use std::fmt;
 
+use super::Tally;
 use crate::{EffectiveSize, ParameterSummary, SummaryWarning, Undefined};
+
+/// More warnings than this are only counted in print.
+const PRINTED_WARNINGS: usize = 10;
 
 /// What [`Draws::summary`](crate::Draws::summary) found. It prints as a table, with the warnings below.
 #[derive(Clone, Debug, PartialEq)]
@@ -12,12 +16,9 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub(super) fn new(parameters: Vec<ParameterSummary>, chains: usize, not_a_number: u64) -> Self {
-        let mut warnings: Vec<_> =
-            parameters.iter().filter_map(|row| SummaryWarning::about(row, chains)).collect();
-        if not_a_number > 0 {
-            warnings.push(SummaryWarning::NotANumber { proposals: not_a_number });
-        }
+    pub(super) fn new(parameters: Vec<ParameterSummary>, chains: usize, tallies: &[Tally]) -> Self {
+        let mut warnings = SummaryWarning::about_steps(tallies);
+        warnings.extend(parameters.iter().filter_map(|row| SummaryWarning::about(row, chains)));
         Self { parameters, warnings }
     }
 
@@ -54,7 +55,13 @@ impl fmt::Display for Summary {
         if sizes.any(EffectiveSize::is_capped) {
             f.write_str("\n* capped at n log10(n) for n draws")?;
         }
-        self.warnings.iter().try_for_each(|warning| write!(f, "\nWarning: {warning}."))
+        let (printed, rest) = self.warnings.split_at(self.warnings.len().min(PRINTED_WARNINGS));
+        printed.iter().try_for_each(|warning| write!(f, "\nWarning: {warning}."))?;
+        if rest.is_empty() {
+            Ok(())
+        } else {
+            write!(f, "\nThere are warnings for {} more.", rest.len())
+        }
     }
 }
 

@@ -2,11 +2,15 @@
 
 use std::fmt;
 
+use super::Tally;
 use crate::{ParameterSummary, Undefined};
 
 const MAX_R_HAT: f64 = 1.01;
 /// With less than this for each chain, R-hat and the effective size are themselves unreliable.
 const MIN_EFFECTIVE_SIZE: f64 = 100.0;
+const MIN_E_BFMI: f64 = 0.3;
+/// Orbits that are cut short cost only speed, so a few of them are let pass.
+const MAX_TRUNCATED: f64 = 0.05;
 
 /// A reason to doubt a [`Summary`](crate::Summary). It prints with advice.
 #[derive(Clone, Debug, PartialEq)]
@@ -38,9 +42,40 @@ pub enum SummaryWarning {
         /// At how many, after warm-up.
         proposals: u64,
     },
+    /// Orbits diverged, so a part of the target may have been missed.
+    Divergences {
+        /// How many, after warm-up.
+        count: u64,
+    },
+    /// Over 5% of the orbits reached the greatest depth.
+    TruncatedOrbits {
+        /// How many, after warm-up.
+        count: u64,
+    },
+    /// A chain's [E-BFMI](crate::Draws::e_bfmi) is under 0.3.
+    SlowEnergy {
+        /// The least of any chain.
+        e_bfmi: f64,
+    },
 }
 
 impl SummaryWarning {
+    pub(crate) fn about_steps(tallies: &[Tally]) -> Vec<Self> {
+        let total = |count: fn(&Tally) -> u64| tallies.iter().map(count).sum::<u64>();
+        let (count, proposals) =
+            (total(|tally| tally.steps.divergences()), total(|tally| tally.steps.not_a_number()));
+        let (truncated, draws) = (total(|tally| tally.truncated), total(|tally| tally.draws));
+        let e_bfmi = tallies.iter().filter_map(Tally::e_bfmi).fold(f64::INFINITY, f64::min);
+        let warnings = [
+            (count > 0).then_some(Self::Divergences { count }),
+            (proposals > 0).then_some(Self::NotANumber { proposals }),
+            (e_bfmi < MIN_E_BFMI).then_some(Self::SlowEnergy { e_bfmi }),
+            (truncated as f64 > MAX_TRUNCATED * draws as f64)
+                .then_some(Self::TruncatedOrbits { count: truncated }),
+        ];
+        warnings.into_iter().flatten().collect()
+    }
+
     /// The gravest that applies to a parameter.
     pub(super) fn about(summary: &ParameterSummary, chains: usize) -> Option<Self> {
         let parameter = summary.name().to_owned();
@@ -72,6 +107,18 @@ impl fmt::Display for SummaryWarning {
             Self::NotANumber { proposals } => write!(
                 f,
                 "the log density was NaN at {proposals} proposals, which were rejected; if they lie outside the support, return -inf there"
+            ),
+            Self::Divergences { count } => write!(
+                f,
+                "{count} orbits diverged, so the draws may be biased; raise target_acceptance, write a hierarchical model in its non-centred form, declare any bounds with Constrained, or check the gradient"
+            ),
+            Self::TruncatedOrbits { count } => write!(
+                f,
+                "{count} orbits were cut short; check the gradient, warm up for longer or raise max_depth, and make sure that the density has a finite integral"
+            ),
+            Self::SlowEnergy { e_bfmi } => write!(
+                f,
+                "the energy changes slowly (E-BFMI {e_bfmi:.2}), so the tails may be missed; look for a funnel or a heavy tail, and choose other parameters"
             ),
         }
     }

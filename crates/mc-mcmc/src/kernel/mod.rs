@@ -1,21 +1,44 @@
-//! One step of a chain.
+//! One step of a chain, and the parts that kernels share.
 
+mod normals;
+mod orbit;
 mod point;
 mod position;
+mod run_length;
+mod scan;
 mod step;
+mod tuned_scale;
+
+use rand::RngExt;
 
 use crate::{Error, Stream};
+pub(crate) use normals::Normals;
+pub use orbit::{Orbit, OrbitEnd};
 pub use point::Point;
 pub use position::Position;
+pub use run_length::RunLength;
+pub use scan::Scan;
 pub use step::{Step, Verdict};
+pub(crate) use tuned_scale::{TunedScale, check_growth};
+
+/// Whether a step may tune its kernel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    /// The step is not kept, and the kernel may learn from it.
+    Warmup,
+    /// The kernel must stay as it is.
+    Sampling,
+}
 
 /// A random move that leaves the target `T` invariant.
 ///
 /// The kernel holds the settings, which all chains share. Each chain has a [`Point`], which is all
-/// that one kernel hands to the next, and a `State` for tuning and scratch space.
+/// that one kernel hands to the next, and a `State` for tuning and scratch space. Between two steps
+/// another kernel may have moved the point, or changed the target. [`Invariance`](crate::Invariance)
+/// tests a kernel.
 ///
 /// ```
-/// use mc_mcmc::{Error, Kernel, Point, Sampler, Seed, Step, Stream, Target, rand::RngExt};
+/// use mc_mcmc::{Error, Kernel, Phase, Point, Sampler, Seed, Step, Stream, Target, rand::RngExt};
 ///
 /// /// Metropolis on the integers, one up or one down.
 /// struct UpOrDown;
@@ -28,7 +51,7 @@ pub use step::{Step, Verdict};
 ///         Ok(start.clone())
 ///     }
 ///
-///     fn step(&self, target: &T, point: &mut Point<i64>, proposal: &mut Point<i64>, rng: &mut Stream) -> Result<Step, Error> {
+///     fn step(&self, target: &T, point: &mut Point<i64>, proposal: &mut Point<i64>, _: Phase, rng: &mut Stream) -> Result<Step, Error> {
 ///         proposal.move_to(target, |k| *k = point.position() + if rng.random() { 1 } else { -1 })?;
 ///         Ok(point.accept_or_reject(proposal, 0.0, rng))
 ///     }
@@ -45,7 +68,7 @@ pub trait Kernel<T>: Sync {
     /// What one chain keeps between steps.
     type State: Send;
 
-    /// The state of a chain that will [`adapt`](Self::adapt) after each of its first `warmup` steps.
+    /// The state of a chain whose first `warmup` steps will be in [`Phase::Warmup`].
     ///
     /// # Errors
     ///
@@ -61,26 +84,26 @@ pub trait Kernel<T>: Sync {
     ///
     /// # Errors
     ///
-    /// If the target fails.
+    /// If the target fails, or tuning shows that it cannot be sampled.
     fn step(
         &self,
         target: &T,
         point: &mut Point<Self::Position>,
         state: &mut Self::State,
+        phase: Phase,
         rng: &mut Stream,
     ) -> Result<Step, Error>;
 
-    /// Learns from a step of the warm-up. It is never called later, so the draws come from a fixed kernel.
-    ///
-    /// # Errors
-    ///
-    /// If tuning shows that the target cannot be sampled.
-    fn adapt(
-        &self,
-        _point: &Point<Self::Position>,
-        _step: Step,
-        _state: &mut Self::State,
-    ) -> Result<(), Error> {
-        Ok(())
+    /// How long a [`Sampler`](crate::Sampler) runs unless it is told, with so many parameters.
+    fn run_length(&self, _parameters: usize) -> RunLength {
+        RunLength::default()
     }
+
+    /// Shifts the real coordinates that this kernel moves by up to `radius` each, for
+    /// [`Sampler::disperse`](crate::Sampler::disperse). By default nothing is shifted.
+    fn disperse(&self, _position: &mut Self::Position, _radius: f64, _rng: &mut Stream) {}
+}
+
+pub(crate) fn shift_each(position: &mut [f64], radius: f64, rng: &mut Stream) {
+    position.iter_mut().for_each(|x| *x += radius * (2.0 * rng.random::<f64>() - 1.0));
 }

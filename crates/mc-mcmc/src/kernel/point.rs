@@ -1,12 +1,12 @@
 //! A position with its log density.
 
-use std::borrow::Borrow;
+use std::borrow::{Borrow, BorrowMut};
 use std::fmt;
 
 use mc_dist::Exponential;
 use mc_dist::prelude::*;
 
-use crate::{Error, Position, Step, Stream, Target, Verdict};
+use crate::{Error, Position, Step, Stream, Target, UserError, Verdict};
 
 /// A position with the target's log density there. The two only change together.
 pub struct Point<P: Position + ?Sized = [f64]> {
@@ -20,7 +20,7 @@ impl<P: Position + ?Sized> Point<P> {
     /// # Errors
     ///
     /// If the position or its log density is not finite, or the target fails.
-    pub fn new(target: &impl Target<P>, position: &P) -> Result<Self, Error> {
+    pub fn new(target: &(impl Target<P> + ?Sized), position: &P) -> Result<Self, Error> {
         let parameters: Vec<f64> = position.parameters().collect();
         mc_rng::Rule::AtLeast(1.0).check("the number of parameters", parameters.len() as f64)?;
         mc_rng::Rule::Finite.check_each("start", &parameters)?;
@@ -47,19 +47,33 @@ impl<P: Position + ?Sized> Point<P> {
     ///
     /// If the target fails or is `+inf`.
     #[inline]
-    pub fn move_to(
+    pub fn move_to<R>(
         &mut self,
-        target: &impl Target<P>,
-        change: impl FnOnce(&mut P::Owned),
-    ) -> Result<(), Error> {
-        change(&mut self.position);
-        let parameters = || self.position().parameters().collect();
+        target: &(impl Target<P> + ?Sized),
+        change: impl FnOnce(&mut P) -> R,
+    ) -> Result<R, Error> {
+        let outcome = change(self.position.borrow_mut());
         self.ln_density = match target.ln_density(self.position()) {
-            Ok(f64::INFINITY) => return Err(Error::InfiniteDensity { position: parameters() }),
-            Ok(ln_density) => ln_density,
-            Err(source) => return Err(Error::Target { position: parameters(), source }),
+            Ok(ln_density) if ln_density != f64::INFINITY => ln_density,
+            failure => return Err(self.failure(failure.err())),
         };
-        Ok(())
+        Ok(outcome)
+    }
+
+    #[cold]
+    fn failure(&self, source: Option<UserError>) -> Error {
+        let position = self.position().parameters().collect();
+        match source {
+            Some(source) => Error::Target { position, source },
+            None => Error::InfiniteDensity { position },
+        }
+    }
+
+    /// Changes the position in place to one whose log density you have already worked out.
+    #[inline]
+    pub fn move_to_known<R>(&mut self, ln_density: f64, change: impl FnOnce(&mut P) -> R) -> R {
+        self.ln_density = ln_density;
+        change(self.position.borrow_mut())
     }
 
     /// The Metropolis-Hastings rule. If it accepts, this point and the proposal change places.
@@ -75,7 +89,9 @@ impl<P: Position + ?Sized> Point<P> {
     ) -> Step {
         let ln_ratio = proposal.ln_density - self.ln_density + ln_hastings;
         if ln_ratio.is_nan() {
-            Step::new(Verdict::NotANumber, f64::NEG_INFINITY)
+            // Outside the support, a proposal's own density need not make sense.
+            let is_outside = proposal.ln_density == f64::NEG_INFINITY;
+            Step::new(if is_outside { Verdict::Rejected } else { Verdict::NotANumber }, ln_ratio)
         } else if Exponential::STANDARD.sample(rng) > -ln_ratio {
             std::mem::swap(self, proposal);
             Step::new(Verdict::Accepted, ln_ratio)
@@ -88,6 +104,12 @@ impl<P: Position + ?Sized> Point<P> {
 impl<P: Position + ?Sized> Clone for Point<P> {
     fn clone(&self) -> Self {
         Self { position: self.position.clone(), ln_density: self.ln_density }
+    }
+
+    #[inline]
+    fn clone_from(&mut self, source: &Self) {
+        self.position.clone_from(&source.position);
+        self.ln_density = source.ln_density;
     }
 }
 

@@ -1,9 +1,12 @@
 //! What a chain moves on.
 
+use std::borrow::BorrowMut;
+
 /// A state of a chain, which can be recorded as a row of numbers.
 ///
-/// Real numbers, integers and booleans are positions, and so are slices of them.
-pub trait Position: ToOwned<Owned: Clone + Send + Sync> {
+/// Real numbers, integers and booleans are positions, and so are slices, arrays and pairs of positions.
+/// Integers beyond 2^53 are rounded in the record, but not in the chain.
+pub trait Position: ToOwned<Owned: BorrowMut<Self> + Clone + Send + Sync> {
     /// The numbers that [`Draws`](crate::Draws) keeps of it: always equally many.
     fn parameters(&self) -> impl Iterator<Item = f64>;
 }
@@ -11,6 +14,7 @@ pub trait Position: ToOwned<Owned: Clone + Send + Sync> {
 macro_rules! number_is_a_position {
     ($($number:ty),*) => {$(
         impl Position for $number {
+            #[inline]
             fn parameters(&self) -> impl Iterator<Item = f64> {
                 std::iter::once(*self as f64)
             }
@@ -18,7 +22,7 @@ macro_rules! number_is_a_position {
     )*};
 }
 
-number_is_a_position!(f64, i8, i32, i64, u8, u32, u64, usize);
+number_is_a_position!(f64, i8, i16, i32, i64, isize, u8, u16, u32, u64, usize);
 
 impl Position for bool {
     fn parameters(&self) -> impl Iterator<Item = f64> {
@@ -27,7 +31,20 @@ impl Position for bool {
 }
 
 impl<P: Position + Clone + Send + Sync> Position for [P] {
+    #[inline]
     fn parameters(&self) -> impl Iterator<Item = f64> {
         self.iter().flat_map(P::parameters)
+    }
+}
+
+impl<P: Position + Clone + Send + Sync, const N: usize> Position for [P; N] {
+    fn parameters(&self) -> impl Iterator<Item = f64> {
+        self[..].parameters()
+    }
+}
+
+impl<A: Position + Clone + Send + Sync, B: Position + Clone + Send + Sync> Position for (A, B) {
+    fn parameters(&self) -> impl Iterator<Item = f64> {
+        self.0.parameters().chain(self.1.parameters())
     }
 }

@@ -1,5 +1,7 @@
 //! What happened in a step.
 
+use crate::{Orbit, OrbitEnd};
+
 /// What became of a proposal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -12,31 +14,89 @@ pub enum Verdict {
     NotANumber,
 }
 
-/// A [`Kernel`](crate::Kernel)'s account of one step.
+/// A [`Kernel`](crate::Kernel)'s account of one step, which may hold several proposals.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Step {
-    verdict: Verdict,
-    ln_acceptance: f64,
+    proposals: u64,
+    accepted: f64,
+    not_a_number: u64,
+    divergences: u64,
+    ln_ratio: f64,
+    orbit: Option<Orbit>,
 }
 
 impl Step {
-    /// A step that needed no test, such as a draw from an exact conditional law.
-    pub const ACCEPTED: Self = Self { verdict: Verdict::Accepted, ln_acceptance: 0.0 };
+    /// No proposal at all, to which others are added by [`and`](Self::and).
+    pub const NONE: Self = Self {
+        proposals: 0,
+        accepted: 0.0,
+        not_a_number: 0,
+        divergences: 0,
+        ln_ratio: 0.0,
+        orbit: None,
+    };
+    /// A move that needed no test, such as a draw from an exact conditional law.
+    pub const ACCEPTED: Self = Self { proposals: 1, accepted: 1.0, ..Self::NONE };
 
-    /// With the logarithm of the ratio that decided it.
+    /// One proposal, with the logarithm of the ratio that decided it.
     #[inline]
     pub fn new(verdict: Verdict, ln_ratio: f64) -> Self {
-        let ln_acceptance = if ln_ratio.is_nan() { f64::NEG_INFINITY } else { ln_ratio.min(0.0) };
-        Self { verdict, ln_acceptance }
+        Self {
+            accepted: f64::from(verdict == Verdict::Accepted),
+            not_a_number: u64::from(verdict == Verdict::NotANumber),
+            ln_ratio,
+            ..Self::ACCEPTED
+        }
     }
 
-    /// What became of the proposal.
-    pub fn verdict(self) -> Verdict {
-        self.verdict
+    /// A Hamiltonian step.
+    pub fn along(orbit: Orbit) -> Self {
+        Self {
+            accepted: orbit.acceptance(),
+            divergences: u64::from(orbit.end() == OrbitEnd::Divergent),
+            ln_ratio: libm::log(orbit.acceptance()),
+            orbit: Some(orbit),
+            ..Self::ACCEPTED
+        }
     }
 
-    /// The probability that it had of being accepted, which is less noisy to tune by.
+    /// This step and then another.
+    #[inline]
+    #[must_use]
+    pub fn and(self, next: Self) -> Self {
+        Self {
+            proposals: self.proposals.saturating_add(next.proposals),
+            accepted: self.accepted + next.accepted,
+            not_a_number: self.not_a_number.saturating_add(next.not_a_number),
+            divergences: self.divergences.saturating_add(next.divergences),
+            ln_ratio: if next.proposals == 0 { self.ln_ratio } else { next.ln_ratio },
+            orbit: if self.divergences > 0 { self.orbit } else { next.orbit.or(self.orbit) },
+        }
+    }
+
+    /// The share of its proposals that were accepted. An orbit counts by its chance.
+    pub fn acceptance_rate(self) -> f64 {
+        self.accepted / self.proposals.max(1) as f64
+    }
+
+    /// The chance that the last proposal had, which is less noisy to tune by.
     pub fn acceptance(self) -> f64 {
-        libm::exp(self.ln_acceptance)
+        if self.ln_ratio.is_nan() { 0.0 } else { libm::exp(self.ln_ratio.min(0.0)) }
+    }
+
+    /// How many proposals were refused for a NaN.
+    pub fn not_a_number(self) -> u64 {
+        self.not_a_number
+    }
+
+    /// How many orbits diverged.
+    pub fn divergences(self) -> u64 {
+        self.divergences
+    }
+
+    /// Its first divergent orbit, or else its last, if it had any.
+    #[inline]
+    pub fn orbit(self) -> Option<Orbit> {
+        self.orbit
     }
 }

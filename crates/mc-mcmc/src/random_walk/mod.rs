@@ -1,18 +1,13 @@
 //! Random-walk Metropolis.
 
 mod shape;
-mod tuned_scale;
 mod tuning;
 
-use mc_dist::{Bulk, Normal};
-use mc_rng::Rule;
-
-use crate::{Error, Kernel, Point, Step, Stream, Target};
+use crate::error::same_size;
+use crate::kernel::{Normals, shift_each};
+use crate::{Error, Kernel, Phase, Point, Rule, RunLength, Step, Stream, Target};
 use shape::Shape;
 use tuning::Tuning;
-
-/// About how many normals are drawn at a time.
-const NORMALS: usize = 512;
 
 /// Metropolis with normal steps, whose scale and covariance are learnt during warm-up.
 ///
@@ -40,11 +35,43 @@ impl RandomWalk {
 #[derive(Clone, Debug)]
 pub struct RandomWalkState {
     shape: Shape,
-    tuning: Option<Tuning>,
+    tuning: Option<Box<Tuning>>,
     proposal: Point,
-    normals: Vec<f64>,
-    /// How many of the normals have been used.
-    used: usize,
+    normals: Normals,
+}
+
+impl RandomWalkState {
+    #[inline(always)]
+    fn walk(
+        &mut self,
+        target: &(impl Target + ?Sized),
+        point: &mut Point,
+        rng: &mut Stream,
+    ) -> Result<Step, Error> {
+        let normals = self.normals.next(rng);
+        self.proposal.move_to(target, |to| self.shape.propose(point.position(), normals, to))?;
+        Ok(point.accept_or_reject(&mut self.proposal, 0.0, rng))
+    }
+
+    fn warm_up(
+        &mut self,
+        target: &impl Target,
+        point: &mut Point,
+        rng: &mut Stream,
+    ) -> Result<Step, Error> {
+        let step = match self.tuning.as_mut().and_then(|tuning| tuning.coordinates()) {
+            Some(state) => {
+                crate::Componentwise::default().step(target, point, state, Phase::Warmup, rng)?
+            }
+            None => self.walk(target, point, rng)?,
+        };
+        if let Some(tuning) = &mut self.tuning
+            && tuning.learn(point.position(), step, &mut self.shape)?.is_break()
+        {
+            self.tuning = None;
+        }
+        Ok(step)
+    }
 }
 
 impl<T: Target> Kernel<T> for RandomWalk {
@@ -53,61 +80,41 @@ impl<T: Target> Kernel<T> for RandomWalk {
 
     fn init(&self, _: &T, start: &Point, warmup: usize) -> Result<RandomWalkState, Error> {
         let dimension = start.position().len();
-        let normals = vec![0.0; NORMALS.next_multiple_of(dimension)];
         Ok(RandomWalkState {
             shape: Shape::diagonal(vec![self.fixed_std_dev.unwrap_or(1.0); dimension]),
             tuning: (self.fixed_std_dev.is_none() && warmup > 0)
-                .then(|| Tuning::new(dimension, warmup)),
+                .then(|| Tuning::new(start, warmup).into()),
             proposal: start.clone(),
-            used: normals.len(),
-            normals,
+            normals: Normals::new(dimension),
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn step(
         &self,
         target: &T,
         point: &mut Point,
         state: &mut RandomWalkState,
+        phase: Phase,
         rng: &mut Stream,
     ) -> Result<Step, Error> {
-        let dimension = point.position().len();
-        crate::error::same_size(
+        same_size(
             "the number of parameters",
             state.proposal.position().len(),
-            dimension,
+            point.position().len(),
         )?;
-        if state.used == state.normals.len() {
-            Normal::STANDARD.fill(rng, &mut state.normals);
-            state.used = 0;
+        match phase {
+            Phase::Warmup => state.warm_up(target, point, rng),
+            Phase::Sampling => state.walk(target, point, rng),
         }
-        let normals = &state.normals[state.used..][..dimension];
-        state.used += dimension;
-
-        if let Some(scales) = state.tuning.as_mut().and_then(Tuning::coordinate_scales) {
-            let mut last = Step::ACCEPTED;
-            for (i, (scale, normal)) in scales.iter_mut().zip(normals).enumerate() {
-                state.proposal.move_to(target, |position| {
-                    position.copy_from_slice(point.position());
-                    position[i] += scale.get() * normal;
-                })?;
-                last = point.accept_or_reject(&mut state.proposal, 0.0, rng);
-                scale.learn(last.acceptance() - tuning::best_acceptance(1));
-            }
-            return Ok(last);
-        }
-        state
-            .proposal
-            .move_to(target, |position| state.shape.propose(point.position(), normals, position))?;
-        Ok(point.accept_or_reject(&mut state.proposal, 0.0, rng))
     }
 
-    fn adapt(&self, point: &Point, step: Step, state: &mut RandomWalkState) -> Result<(), Error> {
-        let Some(tuning) = &mut state.tuning else { return Ok(()) };
-        if tuning.learn(point.position(), step, &mut state.shape)?.is_break() {
-            state.tuning = None;
-        }
-        Ok(())
+    fn run_length(&self, parameters: usize) -> RunLength {
+        let d = parameters.min(100);
+        RunLength::new((100 * d * d).clamp(2_000, 100_000), (2_000 * d).clamp(5_000, 20_000))
+    }
+
+    fn disperse(&self, position: &mut [f64], radius: f64, rng: &mut Stream) {
+        shift_each(position, radius, rng);
     }
 }

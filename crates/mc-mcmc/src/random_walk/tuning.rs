@@ -5,18 +5,17 @@ use std::ops::ControlFlow;
 use nalgebra::{DMatrix, DVector};
 
 use super::shape::Shape;
-use super::tuned_scale::TunedScale;
-use crate::{Error, Step, Verdict};
+use crate::coordinates::CoordinateState;
+use crate::kernel::{TunedScale, check_growth};
+use crate::{Error, Point, Step};
 
 /// Above this, a dense covariance costs more than a random walk can learn of it.
 const MAX_DENSE: usize = 200;
 /// For a normal target in `d` dimensions, the best steps are this many of its deviations over `√d`.
 const BEST_LENGTH: f64 = 2.38;
-/// Steps that grow past this cannot be squared and summed.
-const MAX_STEP: f64 = 1e100;
 
 /// Joins the known optima for normal targets: 0.44 in one dimension, and 0.234 in many.
-pub(super) fn best_acceptance(dimension: usize) -> f64 {
+fn best_acceptance(dimension: usize) -> f64 {
     0.234 + 0.206 / dimension as f64
 }
 
@@ -32,7 +31,7 @@ pub(super) struct Tuning {
 #[derive(Clone, Debug)]
 enum Stage {
     /// One parameter moves at a time, each with its own scale.
-    Coordinates { scales: Vec<TunedScale>, sweeps_left: usize },
+    Coordinates { state: CoordinateState, sweeps_left: usize },
     /// The covariance is measured over a window, then a longer one.
     Covariance(Window),
     /// Only the length is tuned.
@@ -40,14 +39,14 @@ enum Stage {
 }
 
 impl Tuning {
-    pub(super) fn new(dimension: usize, warmup: usize) -> Self {
-        let scales = vec![TunedScale::ONE; dimension];
-        let stage = Stage::Coordinates { scales, sweeps_left: warmup.div_ceil(5).min(200) };
+    pub(super) fn new(start: &Point, warmup: usize) -> Self {
+        let state = CoordinateState::new(start);
+        let stage = Stage::Coordinates { state, sweeps_left: warmup.div_ceil(5).min(200) };
         Self { stage, length: TunedScale::ONE, steps_left: warmup, settling: warmup / 8 }
     }
 
-    pub(super) fn coordinate_scales(&mut self) -> Option<&mut [TunedScale]> {
-        if let Stage::Coordinates { scales, .. } = &mut self.stage { Some(scales) } else { None }
+    pub(super) fn coordinates(&mut self) -> Option<&mut CoordinateState> {
+        if let Stage::Coordinates { state, .. } = &mut self.stage { Some(state) } else { None }
     }
 
     /// Breaks when the warm-up is over.
@@ -59,9 +58,9 @@ impl Tuning {
     ) -> Result<ControlFlow<()>, Error> {
         let dimension = position.len();
         self.steps_left -= 1;
-        if let Stage::Coordinates { scales, sweeps_left } = &mut self.stage {
+        if let Stage::Coordinates { state, sweeps_left } = &mut self.stage {
             *shape = Shape::diagonal(
-                scales.iter().map(|scale| scale.get() / (dimension as f64).sqrt()).collect(),
+                state.scales().iter().map(|scale| scale / (dimension as f64).sqrt()).collect(),
             );
             *sweeps_left -= 1;
             if *sweeps_left == 0 {
@@ -80,9 +79,7 @@ impl Tuning {
                 self.stage = self.next_stage(dimension, longer);
             }
         }
-        if let Some(parameter) = (0..dimension).find(|&i| shape.step(i) > MAX_STEP) {
-            return Err(Error::Improper { parameter, step: shape.step(parameter) });
-        }
+        (0..dimension).try_for_each(|parameter| check_growth(parameter, shape.step(parameter)))?;
         Ok(if self.steps_left == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
     }
 
@@ -100,7 +97,7 @@ impl Tuning {
 struct Window {
     length: usize,
     seen: usize,
-    accepted: usize,
+    accepted: f64,
     mean: DVector<f64>,
     deviation: DVector<f64>,
     products: DMatrix<f64>,
@@ -112,7 +109,7 @@ impl Window {
         Self {
             length,
             seen: 0,
-            accepted: 0,
+            accepted: 0.0,
             mean: zeros.clone(),
             deviation: zeros,
             products: DMatrix::zeros(dimension, dimension),
@@ -122,7 +119,7 @@ impl Window {
     /// Welford's update. Breaks when the window is full.
     fn add(&mut self, position: &[f64], step: Step) -> ControlFlow<()> {
         self.seen += 1;
-        self.accepted += usize::from(step.verdict() == Verdict::Accepted);
+        self.accepted += step.acceptance_rate();
         let weight = (self.seen as f64).recip();
         self.deviation.copy_from_slice(position);
         self.deviation -= &self.mean;
@@ -135,7 +132,7 @@ impl Window {
     /// and the steps so far weigh one for each parameter, so no direction collapses for want of data.
     fn blend(&self, steps: DMatrix<f64>) -> DMatrix<f64> {
         let dimension = self.mean.len() as f64;
-        let worth = 2.0 * self.accepted as f64 / dimension;
+        let worth = 2.0 * self.accepted / dimension;
         let weight = worth / (worth + dimension);
         &self.products * (weight * BEST_LENGTH * BEST_LENGTH / dimension / self.seen as f64)
             + steps * (1.0 - weight)

@@ -1,6 +1,12 @@
 //! The law to be sampled.
 
+mod gradient;
+mod gradient_check;
+pub(crate) mod scratch;
+
 use crate::UserError;
+pub use gradient::{Differentiable, WithGradient};
+pub use gradient_check::GradientCheck;
 
 /// A law known by its log density, up to a constant.
 ///
@@ -13,6 +19,18 @@ pub trait Target<P: ?Sized = [f64]>: Sync {
     ///
     /// Any error ends the run, which returns it.
     fn ln_density(&self, position: &P) -> Result<f64, UserError>;
+
+    /// The power to which the user's density has been raised: 1, except under
+    /// [`Tempering`](crate::Tempering). A kernel that knows the law by other means, as Gibbs does, needs it.
+    fn inverse_temperature(&self) -> f64 {
+        1.0
+    }
+
+    /// Whether the law depends on coordinates that other kernels move, as inside an
+    /// [`OnBlock`](crate::OnBlock). A kernel that keeps points of its own between steps cannot work then.
+    fn is_conditional(&self) -> bool {
+        false
+    }
 }
 
 impl<P: ?Sized, F: Fn(&P) -> V + Sync, V: LnDensity> Target<P> for F {

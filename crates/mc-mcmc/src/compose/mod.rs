@@ -1,0 +1,11 @@
+//! Kernels made of others.
+
+mod block;
+mod choice;
+mod kernels;
+mod sequence;
+
+pub use block::{BlockState, Conditional, OnBlock};
+pub use choice::Choice;
+pub use kernels::Kernels;
+pub use sequence::Sequence;

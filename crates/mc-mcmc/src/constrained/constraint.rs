@@ -1,0 +1,228 @@
+//! Maps from all of real space onto the sets that parameters live in.
+
+use std::fmt;
+
+use crate::{Error, Rule};
+
+/// A simplex may be this far from summing to 1.
+const SUM_TOLERANCE: f64 = 1e-9;
+
+/// What holds of so many consecutive parameters. Every set is open: its edges are left out.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Constraint {
+    /// Any real numbers.
+    Real(usize),
+    /// Each above 0.
+    Positive(usize),
+    /// Each between two bounds, either of which may be infinite.
+    Bounded {
+        /// The lower bound.
+        low: f64,
+        /// The upper bound.
+        high: f64,
+        /// The number of parameters.
+        count: usize,
+    },
+    /// In increasing order.
+    Ordered(usize),
+    /// Positive, and in increasing order.
+    PositiveOrdered(usize),
+    /// Positive, with sum 1. The gradient is taken as if all of them were free.
+    Simplex(usize),
+}
+
+/// The map that a constraint uses.
+#[derive(Clone, Copy)]
+enum Map {
+    Identity,
+    /// `edge + sign exp(u)`.
+    Ray {
+        edge: f64,
+        sign: f64,
+    },
+    Logistic {
+        low: f64,
+        high: f64,
+    },
+    /// Sums of exponentials, after so many free numbers.
+    Increments {
+        free: usize,
+    },
+    /// The softmax of `u` and one more number. That is a multiple of their sum, chosen to make the map
+    /// from `u` to the log ratios a rotation, so that no parameter is special.
+    Softmax,
+}
+
+impl Constraint {
+    pub(super) fn count(self) -> usize {
+        let (Self::Real(count)
+        | Self::Positive(count)
+        | Self::Bounded { count, .. }
+        | Self::Ordered(count)
+        | Self::PositiveOrdered(count)
+        | Self::Simplex(count)) = self;
+        count
+    }
+
+    /// The number of free coordinates.
+    pub(super) fn freedom(self) -> usize {
+        self.count().saturating_sub(usize::from(matches!(self, Self::Simplex(_))))
+    }
+
+    pub(super) fn check(self) -> Result<(), Error> {
+        Rule::AtLeast(1.0).check("the size of a constraint", self.count() as f64)?;
+        if let Self::Bounded { low, high, .. } = self {
+            Rule::Above(Rule::Number.check("low", low)?).check("high", high)?;
+        }
+        if let Map::Logistic { low, high } = self.map() {
+            Rule::Finite.check("high - low", high - low)?;
+        }
+        Ok(())
+    }
+
+    fn map(self) -> Map {
+        match self {
+            Self::Real(_) => Map::Identity,
+            Self::Positive(_) => Map::Ray { edge: 0.0, sign: 1.0 },
+            Self::Bounded { low, high, .. } => match (low.is_finite(), high.is_finite()) {
+                (true, true) => Map::Logistic { low, high },
+                (true, false) => Map::Ray { edge: low, sign: 1.0 },
+                (false, true) => Map::Ray { edge: high, sign: -1.0 },
+                (false, false) => Map::Identity,
+            },
+            Self::Ordered(_) => Map::Increments { free: 1 },
+            Self::PositiveOrdered(_) => Map::Increments { free: 0 },
+            Self::Simplex(_) => Map::Softmax,
+        }
+    }
+
+    pub(super) fn holds(self, x: &[f64]) -> bool {
+        x.iter().all(|x| x.is_finite())
+            && match self.map() {
+                Map::Identity => true,
+                Map::Ray { edge, sign } => x.iter().all(|x| sign * (x - edge) > 0.0),
+                Map::Logistic { low, high } => x.iter().all(|&x| low < x && x < high),
+                Map::Increments { free } => {
+                    x.is_sorted_by(|a, b| a < b) && (free > 0 || x[0] > 0.0)
+                }
+                Map::Softmax => {
+                    x.iter().all(|&x| x > 0.0)
+                        && (x.iter().sum::<f64>() - 1.0).abs() <= SUM_TOLERANCE
+                }
+            }
+    }
+
+    /// Returns the logarithm of the Jacobian. Rounding may put `x` on an edge.
+    pub(super) fn constrain(self, u: &[f64], x: &mut [f64]) -> f64 {
+        match self.map() {
+            Map::Identity => {
+                x.copy_from_slice(u);
+                0.0
+            }
+            Map::Ray { edge, sign } => {
+                x.iter_mut().zip(u).for_each(|(x, &u)| *x = edge + sign * libm::exp(u));
+                u.iter().sum()
+            }
+            Map::Logistic { low, high } => {
+                let one = |(x, &u): (&mut f64, &f64)| {
+                    let odds = libm::exp(-u.abs());
+                    let nearer = (high - low) * (odds / (1.0 + odds));
+                    *x = if u < 0.0 { low + nearer } else { high - nearer };
+                    -u.abs() - 2.0 * libm::log1p(odds)
+                };
+                x.iter_mut().zip(u).map(one).sum()
+            }
+            Map::Increments { free } => {
+                let mut total = 0.0;
+                for (i, (x, &u)) in x.iter_mut().zip(u).enumerate() {
+                    total += if i < free { u } else { libm::exp(u) };
+                    *x = total;
+                }
+                u[free..].iter().sum()
+            }
+            Map::Softmax => {
+                x[..u.len()].copy_from_slice(u);
+                x[u.len()] = -last_share(x.len()) * u.iter().sum::<f64>();
+                let top = x.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+                let ln_product: f64 = x.iter().map(|x| x - top).sum();
+                x.iter_mut().for_each(|x| *x = libm::exp(*x - top));
+                let total: f64 = x.iter().sum();
+                x.iter_mut().for_each(|x| *x /= total);
+                ln_product - x.len() as f64 * libm::log(total)
+            }
+        }
+    }
+
+    /// The constraint must hold.
+    pub(super) fn unconstrain(self, x: &[f64], u: &mut [f64]) {
+        let mut each = |inverse: &dyn Fn(usize) -> f64| {
+            u.iter_mut().enumerate().for_each(|(i, u)| *u = inverse(i))
+        };
+        match self.map() {
+            Map::Identity => each(&|i| x[i]),
+            Map::Ray { edge, sign } => each(&|i| libm::log(sign * (x[i] - edge))),
+            Map::Logistic { low, high } => {
+                each(&|i| libm::log(x[i] - low) - libm::log(high - x[i]))
+            }
+            Map::Increments { free } => each(&|i| match i {
+                0 if free > 0 => x[0],
+                0 => libm::log(x[0]),
+                _ => libm::log(x[i] - x[i - 1]),
+            }),
+            Map::Softmax => {
+                let last = x.len() - 1;
+                let others: f64 = x[..last].iter().map(|&x| libm::log(x)).sum();
+                let shift =
+                    (libm::log(x[last]) + last_share(x.len()) * others) / (x.len() as f64).sqrt();
+                each(&|i| libm::log(x[i]) - shift);
+            }
+        }
+    }
+
+    /// From the gradient by `x` to that by `u`, the Jacobian's included.
+    pub(super) fn pull_back(self, u: &[f64], x: &[f64], by_x: &[f64], by_u: &mut [f64]) {
+        let triples = by_u.iter_mut().zip(x).zip(by_x);
+        match self.map() {
+            Map::Identity => triples.for_each(|((out, _), slope)| *out = *slope),
+            Map::Ray { edge, .. } => {
+                triples.for_each(|((out, x), slope)| *out = slope * (x - edge) + 1.0)
+            }
+            Map::Logistic { low, high } => triples.for_each(|((out, x), slope)| {
+                let above = (high - x) / (high - low);
+                *out = slope * ((x - low) * above) + 2.0 * above - 1.0;
+            }),
+            Map::Increments { free } => {
+                let mut later = 0.0;
+                for (i, ((out, _), slope)) in triples.enumerate().rev() {
+                    later += slope;
+                    *out = if i < free { later } else { later * libm::exp(u[i]) + 1.0 };
+                }
+            }
+            Map::Softmax => {
+                let mean =
+                    x.iter().zip(by_x).map(|(x, slope)| x * slope).sum::<f64>() + x.len() as f64;
+                let by_logit = |x: &f64, slope: &f64| x * (slope - mean) + 1.0;
+                let last = last_share(x.len()) * by_logit(&x[u.len()], &by_x[u.len()]);
+                triples.for_each(|((out, x), slope)| *out = by_logit(x, slope) - last);
+            }
+        }
+    }
+}
+
+fn last_share(count: usize) -> f64 {
+    ((count as f64).sqrt() + 1.0).recip()
+}
+
+impl fmt::Display for Constraint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Real(_) => f.write_str("finite"),
+            Self::Positive(_) => f.write_str("positive"),
+            Self::Bounded { low, high, .. } => write!(f, "strictly between {low} and {high}"),
+            Self::Ordered(_) => f.write_str("strictly increasing"),
+            Self::PositiveOrdered(_) => f.write_str("positive and strictly increasing"),
+            Self::Simplex(_) => f.write_str("positive with sum 1"),
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! A target on free coordinates.
+
+use super::layout::Layout;
+use crate::error::same_size;
+use crate::target::scratch;
+use crate::{Constraint, Differentiable, Error, Rule, Target, UserError};
+
+/// The most parameters, which keeps a mistaken count from asking for all the memory.
+const MAX_PARAMETERS: f64 = 1e9;
+
+/// A target as a law on free coordinates, Jacobian included: what the kernel of a
+/// [`Constrained`](crate::Constrained) sees. It also lends a constrained model to other samplers.
+#[derive(Debug)]
+pub struct Unconstrained<'a, T> {
+    target: &'a T,
+    layout: Layout<'a>,
+    count: usize,
+    dimension: usize,
+}
+
+impl<'a, T: Target> Unconstrained<'a, T> {
+    /// Of a target whose parameters meet these constraints, in order.
+    ///
+    /// # Errors
+    ///
+    /// If a constraint is empty, or its bounds are out of order.
+    pub fn new(target: &'a T, constraints: &'a [Constraint]) -> Result<Self, Error> {
+        let layout = Layout(constraints);
+        layout.check()?;
+        Rule::AtMost(MAX_PARAMETERS).check("the number of parameters", layout.count() as f64)?;
+        Ok(Self::of_checked(target, layout))
+    }
+
+    pub(super) fn of_checked(target: &'a T, layout: Layout<'a>) -> Self {
+        Self { target, layout, count: layout.count(), dimension: layout.freedom() }
+    }
+
+    /// The number of free coordinates: one for each parameter, less one for each simplex.
+    pub fn dimension(&self) -> usize {
+        self.dimension
+    }
+
+    /// The parameters at a free position.
+    ///
+    /// # Errors
+    ///
+    /// If it has another dimension.
+    pub fn parameters(&self, position: &[f64]) -> Result<Vec<f64>, Error> {
+        let mut parameters = vec![0.0; self.count];
+        self.place(position, &mut parameters).map(|_| parameters)
+    }
+
+    /// The logarithm of the Jacobian, or `None` if rounding has reached an edge.
+    fn place(&self, u: &[f64], x: &mut [f64]) -> Result<Option<f64>, Error> {
+        same_size("the number of free coordinates", self.dimension, u.len())?;
+        Ok(Some(self.layout.constrain(u, x)).filter(|_| self.layout.holds(x)))
+    }
+}
+
+impl<T: Target> Target for Unconstrained<'_, T> {
+    fn ln_density(&self, u: &[f64]) -> Result<f64, UserError> {
+        scratch::with(self.count, |x| match self.place(u, x)? {
+            Some(ln_jacobian) => Ok(self.target.ln_density(x)? + ln_jacobian),
+            None => Ok(f64::NEG_INFINITY),
+        })
+    }
+
+    fn inverse_temperature(&self) -> f64 {
+        self.target.inverse_temperature()
+    }
+
+    fn is_conditional(&self) -> bool {
+        self.target.is_conditional()
+    }
+}
+
+impl<T: Differentiable> Differentiable for Unconstrained<'_, T> {
+    fn ln_density_and_gradient(&self, u: &[f64], gradient: &mut [f64]) -> Result<f64, UserError> {
+        same_size("the length of the gradient", u.len(), gradient.len())?;
+        scratch::with(2 * self.count, |space| {
+            let (x, by_x) = space.split_at_mut(self.count);
+            let Some(ln_jacobian) = self.place(u, x)? else {
+                gradient.fill(0.0);
+                return Ok(f64::NEG_INFINITY);
+            };
+            let ln_density = self.target.ln_density_and_gradient(x, by_x)?;
+            self.layout.pull_back(u, x, by_x, gradient);
+            Ok(ln_density + ln_jacobian)
+        })
+    }
+}

@@ -1,0 +1,97 @@
+//! The draws of one parameter, and the figures that come from them.
+
+use mc_dist::{Beta, Univariate};
+use ndarray::ArrayView2;
+
+use super::r_hat::{moments, split_r_hat};
+use super::ranks::{self, Scores};
+use crate::{EffectiveSize, Undefined};
+
+/// The chances of a normal variable being under -1 and under 1, to the digits that ArviZ and Stan use.
+const ONE_SIGMA: [f64; 2] = [0.158_655_3, 0.841_344_7];
+
+/// Finite draws, one chain after another.
+pub(super) struct Column<'a> {
+    values: &'a [f64],
+    length: usize,
+    order: Vec<(f64, usize)>,
+}
+
+/// The draws less their mean, in units of `2^exponent`, since their own squares might be out of range.
+pub(super) struct Deviations {
+    pub(super) values: Vec<f64>,
+    pub(super) mean: f64,
+    pub(super) variance: f64,
+    pub(super) exponent: i32,
+}
+
+impl<'a> Column<'a> {
+    pub(super) fn new(values: &'a [f64], length: usize) -> Result<Self, Undefined> {
+        match values.iter().position(|value| !value.is_finite()) {
+            Some(i) => {
+                Err(Undefined::NotFinite { chain: i / length, draw: i % length, value: values[i] })
+            }
+            None => Ok(Self { values, length, order: ranks::order(values) }),
+        }
+    }
+
+    pub(super) fn quantile(&self, p: f64) -> f64 {
+        ranks::quantile(&self.order, p)
+    }
+
+    pub(super) fn deviations(&self) -> Deviations {
+        let exponent =
+            libm::frexp(self.quantile(1.0).max(-self.quantile(0.0))).1.clamp(-1_000, 1_000);
+        let unit = libm::scalbn(1.0, -exponent);
+        let mut values: Vec<_> = self.values.iter().map(|x| x * unit).collect();
+        let (mean, variance) = moments(&values);
+        values.iter_mut().for_each(|x| *x -= mean);
+        Deviations { values, mean, variance, exponent }
+    }
+
+    /// Of a function of the draws, given by its values in their places.
+    pub(super) fn effective_size(&self, images: &[f64]) -> Result<EffectiveSize, Undefined> {
+        let chains = self.values.len() / self.length;
+        EffectiveSize::of(
+            ArrayView2::from_shape((chains, images.len() / chains), images)
+                .expect("chains are equally long"),
+        )
+    }
+
+    pub(super) fn mean_size(&self) -> Result<EffectiveSize, Undefined> {
+        self.effective_size(self.values)
+    }
+
+    pub(super) fn quantile_size(&self, p: f64) -> Result<EffectiveSize, Undefined> {
+        let limit = self.quantile(p);
+        self.effective_size(&self.values.iter().map(|&x| f64::from(x <= limit)).collect::<Vec<_>>())
+    }
+
+    /// Half the distance between the draws whose ranks are one standard error from the quantile's.
+    pub(super) fn quantile_error(&self, p: f64, size: f64) -> f64 {
+        let rank = Beta::new(size * p + 1.0, size * (1.0 - p) + 1.0).expect("both are at least 1");
+        let [low, high] =
+            ONE_SIGMA.map(|chance| rank.quantile(chance) * self.order.len() as f64 - 1.0);
+        0.5 * self.order[(high.ceil() as usize).min(self.order.len() - 1)].0
+            - 0.5 * self.order[low as usize].0
+    }
+
+    /// The bulk effective size and R-hat. The chains must have four draws.
+    pub(super) fn by_ranks(&self, scores: &Scores) -> Result<(EffectiveSize, f64), Undefined> {
+        let (half, without_middles) = (self.length / 2, self.without_middles());
+        let order = without_middles.as_ref().unwrap_or(&self.order);
+        let normal = scores.of(order);
+        let place = split_r_hat(&normal, half).ok_or(Undefined::Constant { value: order[0].0 })?;
+        let width = split_r_hat(&scores.of(&ranks::folded(order)), half);
+        Ok((self.effective_size(&normal)?, place.max(width.unwrap_or(place))))
+    }
+
+    /// Splitting an odd chain drops its middle draw, which must then have no rank.
+    fn without_middles(&self) -> Option<Vec<(f64, usize)>> {
+        let (length, middle) = (self.length, self.length / 2);
+        let kept = self.order.iter().filter(|(_, place)| place % length != middle);
+        let closed_up = kept
+            .map(|&(x, place)| (x, place - place / length - usize::from(place % length > middle)));
+        (length % 2 == 1).then(|| closed_up.collect())
+    }
+}

@@ -1,0 +1,108 @@
+//! What is known of a chain beside its draws.
+
+use crate::{Estimate, Orbit, OrbitEnd, Step, Warning};
+
+/// The sums over one chain's steps after warm-up.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Tally {
+    pub(super) steps: Step,
+    pub(super) draws: u64,
+    pub(super) truncated: u64,
+    energies: Energies,
+}
+
+/// Sums for the E-BFMI, about the first energy.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+struct Energies {
+    count: f64,
+    first: f64,
+    last: f64,
+    sum: f64,
+    squares: f64,
+    jumps: f64,
+}
+
+impl Default for Tally {
+    fn default() -> Self {
+        Self { steps: Step::NONE, draws: 0, truncated: 0, energies: Energies::default() }
+    }
+}
+
+impl Tally {
+    #[inline(always)]
+    pub(crate) fn add(&mut self, step: Step) {
+        self.steps = self.steps.and(step);
+        self.draws += 1;
+        if let Some(orbit) = step.orbit() {
+            self.truncated += u64::from(orbit.end() == OrbitEnd::Truncated);
+            self.energies.add(orbit.energy());
+        }
+    }
+
+    pub(crate) fn acceptance_rate(&self) -> f64 {
+        self.steps.acceptance_rate()
+    }
+
+    pub(super) fn e_bfmi(&self) -> Option<f64> {
+        let Energies { count, sum, squares, jumps, .. } = self.energies;
+        Some(jumps / (squares - sum * sum / count)).filter(|ratio| ratio.is_finite())
+    }
+
+    /// An average of chains that diverged may be biased.
+    pub(crate) fn doubt(tallies: &[Self], estimate: Estimate) -> Estimate {
+        match tallies.iter().map(|tally| tally.steps.divergences()).sum() {
+            0 => estimate,
+            count => estimate.with_warning(Warning::Divergences { count }),
+        }
+    }
+}
+
+impl Energies {
+    fn add(&mut self, energy: f64) {
+        if self.count == 0.0 {
+            (self.first, self.last) = (energy, energy);
+        }
+        self.count += 1.0;
+        self.sum += energy - self.first;
+        self.squares += (energy - self.first) * (energy - self.first);
+        self.jumps += (energy - self.last) * (energy - self.last);
+        self.last = energy;
+    }
+}
+
+/// The same with an entry for each draw.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Log {
+    pub(super) tally: Tally,
+    pub(super) ln_densities: Vec<f64>,
+    /// Empty until the first orbit, and ending with the last.
+    pub(super) orbits: Vec<Option<Orbit>>,
+}
+
+impl Log {
+    pub(crate) fn new(draws: usize) -> Self {
+        Self {
+            tally: Tally::default(),
+            ln_densities: Vec::with_capacity(draws),
+            orbits: Vec::new(),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn add(&mut self, step: Step, ln_density: f64) {
+        self.tally.add(step);
+        if let Some(orbit) = step.orbit() {
+            self.add_orbit(orbit);
+        }
+        self.ln_densities.push(ln_density);
+    }
+
+    fn add_orbit(&mut self, orbit: Orbit) {
+        // If there is no room for them all at once, they take it as they come.
+        let _ = self
+            .orbits
+            .try_reserve_exact(self.ln_densities.capacity().saturating_sub(self.orbits.len()));
+        self.orbits.resize(self.ln_densities.len(), None);
+        self.orbits.push(Some(orbit));
+    }
+}

@@ -1,0 +1,213 @@
+//! The metric, from draws and their gradients.
+//!
+//! It minimises the Fisher divergence from the mapped target to a standard normal, as nutpie's does: the
+//! covariance is the geometric mean of that of the draws and the inverse of that of the gradients. For a
+//! normal target this is exact from `d + 1` draws, wherever they are.
+
+use mc_rng::vectorised;
+use nalgebra::{DMatrix, SymmetricEigen};
+
+use super::lanes::{Rows, add_multiple, dot, zeros};
+use super::metric::{Metric, Shape, Stretch};
+
+/// Added to both covariances, once scaled, so that they can be inverted.
+const RIDGE: f64 = 1e-7;
+/// Below this sum of `1 / correlation - 1` between draws and gradients, a diagonal leaves nothing to gain.
+const GOOD_FIT: f64 = 0.05;
+/// A variance within this factor of the diagonal's is left to it.
+const WORTHWHILE: f64 = 1.5;
+/// With fewer draws than this for each parameter, some are held out to measure along the axes.
+const PLENTY: usize = 6;
+/// The most dimensions in which axes are sought.
+const MAX_SPAN: usize = 600;
+
+/// Draws and gradients in pairs, oldest first.
+pub(super) struct Sample<'a> {
+    pub(super) dimension: usize,
+    pub(super) pairs: Vec<[&'a [f64]; 2]>,
+}
+
+impl Sample<'_> {
+    /// `affordable` is the most dimensions that an automatic metric may spend time on.
+    pub(super) fn shape(&self, old: &Shape, metric: Metric, affordable: usize) -> Shape {
+        let centred = [0, 1].map(|side| self.centred(side, &old.scales));
+        let (mut factors, mut misfit) = (zeros(self.dimension), 0.0);
+        let sums = [(0, 0), (1, 1), (0, 1)]
+            .map(|(a, b)| column_products(&centred[a], &centred[b], self.dimension));
+        let has_moved = sums[0].iter().any(|&squares| squares > 0.0);
+        for (i, factor) in factors[..self.dimension].iter_mut().enumerate() {
+            let (spread, pull) = (sums[0][i].sqrt(), sums[1][i].sqrt());
+            *factor = match (spread / pull).sqrt() {
+                factor if factor.is_normal() => factor,
+                // Rounding has swallowed its steps.
+                _ if spread == 0.0 && has_moved => 100.0,
+                _ if spread.is_normal() && pull == 0.0 => spread / (self.pairs.len() as f64).sqrt(),
+                _ => 1.0,
+            };
+            let correlation = -sums[2][i] / spread / pull;
+            misfit += if correlation.is_nan() { 0.0 } else { correlation.max(0.01).recip() - 1.0 };
+        }
+        let scales =
+            factors.iter().zip(&old.scales).map(|(factor, old)| (factor * old).max(1e-150));
+        let mut shape =
+            Shape::diagonal(scales.take(self.dimension).collect::<Vec<_>>().into_iter());
+
+        let count = if self.dimension > MAX_SPAN {
+            self.pairs.len().min(MAX_SPAN / 2)
+        } else {
+            self.pairs.len()
+        };
+        let threshold = match metric {
+            Metric::Dense => 1.0,
+            Metric::Automatic
+                if misfit > GOOD_FIT && self.dimension.min(2 * count) <= affordable =>
+            {
+                WORTHWHILE
+            }
+            _ => return shape,
+        };
+        let recent = Sample { pairs: self.pairs[self.pairs.len() - count..].to_vec(), ..*self };
+        shape.stretch = recent.stretch(&shape.scales, threshold).unwrap_or(Stretch::None);
+        shape
+    }
+
+    /// The draws over the scales, or the gradients times them, less their mean.
+    fn centred(&self, side: usize, scales: &[f64]) -> Rows {
+        let (origin, mut mean) = (self.pairs[0][side], zeros(self.dimension));
+        for pair in &self.pairs {
+            mean.iter_mut()
+                .zip(pair[side])
+                .zip(origin)
+                .for_each(|((sum, x), origin)| *sum += x - origin);
+        }
+        mean.iter_mut().for_each(|sum| *sum /= self.pairs.len() as f64);
+        let units: Vec<_> =
+            scales[..self.dimension].iter().map(|&scale| [scale.recip(), scale][side]).collect();
+        let mut rows = Rows::new(self.dimension);
+        for pair in &self.pairs {
+            let terms = pair[side].iter().zip(origin).zip(&mean).zip(&units);
+            rows.push(terms.map(|(((x, origin), mean), unit)| (x - origin - mean) * unit));
+        }
+        rows
+    }
+
+    fn stretch(&self, scales: &[f64], threshold: f64) -> Option<Stretch> {
+        let (count, dimension) = (self.pairs.len(), self.dimension);
+        let held_out = if count < PLENTY * dimension { (count / 4).max(3) } else { 0 };
+        let fitted = count.checked_sub(held_out).filter(|&fitted| fitted >= 3)?;
+        let [fit, test] =
+            [0..fitted, if held_out > 0 { fitted..count } else { 0..count }].map(|part| {
+                let part = Sample { pairs: self.pairs[part].to_vec(), dimension };
+                [0, 1].map(|side| part.centred(side, scales))
+            });
+        let (mut axes, mut gains) = (Rows::new(dimension), Vec::new());
+        let (candidates, variances) = principal_axes(&fit, dimension)?;
+        for (axis, fitted) in candidates.iter().zip(variances) {
+            let [spread, pull] = test
+                .each_ref()
+                .map(|rows| rows.iter().map(|row| dot(row, axis)).map(|x| x * x).sum::<f64>());
+            let measured = (spread / pull).sqrt();
+            let is_clear =
+                measured.min(fitted) >= threshold || measured.max(fitted) * threshold < 1.0;
+            if is_clear && measured.is_normal() {
+                axes.push(axis.iter().copied());
+                gains.push(measured.clamp(1e-12, 1e12).sqrt() - 1.0);
+            }
+        }
+        Some(Stretch::along(axes, gains, dimension))
+    }
+}
+
+fn column_products(left: &Rows, right: &Rows, dimension: usize) -> Vec<f64> {
+    let mut sums = zeros(dimension);
+    for (left, right) in left.iter().zip(right.iter()) {
+        sums.iter_mut().zip(left).zip(right).for_each(|((sum, x), y)| *sum += x * y);
+    }
+    sums
+}
+
+/// The eigenvectors and eigenvalues of the geometric mean, within the span of the sample.
+fn principal_axes(sample: &[Rows; 2], dimension: usize) -> Option<(Rows, Vec<f64>)> {
+    let basis = (2 * sample[0].len() < dimension).then(|| span(sample, dimension));
+    let size = basis.as_ref().map_or(dimension, Rows::len);
+    let [mut draws, mut gradients] = sample.each_ref().map(|rows| {
+        let coordinates = |row: &[f64]| match &basis {
+            Some(basis) => basis.iter().map(|unit| dot(unit, row)).collect(),
+            None => row[..size].to_vec(),
+        };
+        let columns =
+            DMatrix::from_vec(size, rows.len(), rows.iter().flat_map(coordinates).collect());
+        product(&columns, &columns.transpose())
+    });
+    for covariance in [&mut draws, &mut gradients] {
+        // Both in one unit, so that the ridge is as small for a short window as for a long one.
+        let unit = (sample[0]
+            .iter()
+            .zip(sample[1].iter())
+            .map(|(x, g)| (dot(x, x) * dot(g, g)).sqrt())
+            .sum::<f64>())
+            / dimension as f64;
+        *covariance /= Some(unit).filter(|unit| unit.is_normal() && size > 0)?;
+        (0..size).for_each(|i| covariance[(i, i)] += RIDGE);
+    }
+    // With `gradients = L Lᵀ`, the mean is `L⁻ᵀ (Lᵀ draws L)^½ L⁻¹`.
+    let lower = gradients.cholesky()?.unpack();
+    let mut middle = eigen(product(&product(&lower.transpose(), &draws), &lower))?;
+    for (mut column, value) in middle.eigenvectors.column_iter_mut().zip(&middle.eigenvalues) {
+        column *= value.max(RIDGE * RIDGE).sqrt().sqrt();
+    }
+    let half = lower.tr_solve_lower_triangular(&middle.eigenvectors)?;
+    let mean = eigen(product(&half, &half.transpose()))?;
+
+    let mut axes = Rows::new(dimension);
+    for column in mean.eigenvectors.as_slice().chunks(size) {
+        match &basis {
+            Some(basis) => basis.combine(column, axes.push([])),
+            None => drop(axes.push(column.iter().copied())),
+        }
+    }
+    Some((axes, mean.eigenvalues.as_slice().to_vec()))
+}
+
+/// An orthonormal basis, by Gram and Schmidt's method done twice.
+fn span(sample: &[Rows; 2], dimension: usize) -> Rows {
+    let mut basis = Rows::new(dimension);
+    for row in sample.iter().flat_map(Rows::iter) {
+        let mut rest = row.to_vec();
+        for unit in basis.iter().chain(basis.iter()) {
+            let part = dot(unit, &rest);
+            add_multiple(&mut rest, -part, unit);
+        }
+        let length = dot(&rest, &rest).sqrt();
+        if length > 1e-8 * dot(row, row).sqrt() {
+            basis.push(rest.into_iter().map(|x| x / length));
+        }
+    }
+    basis
+}
+
+fn eigen(matrix: DMatrix<f64>) -> Option<SymmetricEigen<f64, nalgebra::Dyn>> {
+    let steps = 30 * matrix.nrows();
+    SymmetricEigen::try_new(matrix, f64::EPSILON, steps)
+        .filter(|eigen| eigen.eigenvectors.sum().is_finite())
+}
+
+/// Nalgebra's own product may get a kernel chosen by CPU, if another crate turns that on.
+fn product(left: &DMatrix<f64>, right: &DMatrix<f64>) -> DMatrix<f64> {
+    let (height, mut product) = (left.nrows().max(1), DMatrix::zeros(left.nrows(), right.ncols()));
+    let columns = product
+        .as_mut_slice()
+        .chunks_mut(height)
+        .zip(right.as_slice().chunks(right.nrows().max(1)));
+    vectorised(
+        #[inline(always)]
+        || {
+            for (sum, weights) in columns {
+                for (column, &weight) in left.as_slice().chunks(height).zip(weights) {
+                    add_multiple(sum, weight, column);
+                }
+            }
+        },
+    );
+    product
+}

@@ -1,0 +1,56 @@
+//! Kernels that follow the gradient.
+
+mod dynamics;
+mod fisher;
+mod hmc;
+mod lanes;
+mod mala;
+mod metric;
+mod nuts;
+mod state;
+mod tree;
+mod warmup;
+
+pub use hmc::Hmc;
+pub use mala::Mala;
+pub use metric::Metric;
+pub use nuts::Nuts;
+pub use state::HamiltonianState;
+
+/// What all gradient kernels can be told.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+struct Settings {
+    acceptance: Option<f64>,
+    step_size: Option<f64>,
+    metric: Metric,
+}
+
+/// The builders of a kernel that has `settings`.
+macro_rules! settings_of {
+    ($kernel:ty, $acceptance:literal) => {
+        impl $kernel {
+            const ACCEPTANCE: f64 = $acceptance;
+
+            #[doc = concat!("The acceptance rate to tune the step size for: ", $acceptance, " if left out.")]
+            /// A higher one takes smaller steps, which can cure divergences.
+            pub fn target_acceptance(mut self, acceptance: f64) -> Self {
+                self.settings.acceptance = Some(acceptance);
+                self
+            }
+
+            /// A step size to use without tuning. It is in the units of the metric, which are the
+            /// parameters' own only with [`Metric::Identity`](crate::Metric::Identity).
+            pub fn step_size(mut self, step_size: f64) -> Self {
+                self.settings.step_size = Some(step_size);
+                self
+            }
+
+            /// What warm-up learns of the target's shape.
+            pub fn metric(mut self, metric: crate::Metric) -> Self {
+                self.settings.metric = metric;
+                self
+            }
+        }
+    };
+}
+use settings_of;

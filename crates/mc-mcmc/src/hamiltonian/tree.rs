@@ -1,0 +1,196 @@
+//! The doubling orbit of NUTS, without recursion or allocation.
+//!
+//! The draw is multinomial and leans to the newer half (Betancourt, 2017). Each merge checks the whole for
+//! a U-turn, and also each half with the nearest point of the other, as Stan does. Without those two, an
+//! orbit that is nearly periodic can run on to the greatest depth.
+
+use mc_rng::vectorised;
+use rand::RngExt;
+
+use super::dynamics::{Dynamics, Particle, Site, weight};
+use super::lanes::{LANES, chunks, total, zeros};
+use crate::{Differentiable, Error, Orbit, OrbitEnd, Stream};
+
+/// What a check for a U-turn needs of one point.
+#[derive(Clone, Debug)]
+struct Mark {
+    momentum: Vec<f64>,
+    travel: Vec<f64>,
+}
+
+/// The marks at the ends of a stretch of the orbit, in the order that they were reached.
+#[derive(Clone, Copy, Debug)]
+struct Span {
+    first: usize,
+    last: usize,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Marks {
+    all: Vec<Mark>,
+    free: Vec<usize>,
+}
+
+impl Marks {
+    fn of(&mut self, particle: &Particle) -> Span {
+        let index = self.free.pop().expect("there are two marks for each depth");
+        self.all[index].momentum.copy_from_slice(&particle.momentum);
+        self.all[index].travel.copy_from_slice(&particle.travel);
+        Span { first: index, last: index }
+    }
+
+    /// `None` if they make a U-turn.
+    fn join(&mut self, older: Span, newer: Span, step: f64) -> Option<Span> {
+        let turns = |near: usize, far: usize| self.all[near].turns(&self.all[far], step);
+        if turns(older.first, newer.last) {
+            return None;
+        }
+        if newer.first != newer.last {
+            if turns(older.first, newer.first) || turns(older.last, newer.last) {
+                return None;
+            }
+            self.free.extend([older.last, newer.first]);
+        }
+        Some(Span { first: older.first, last: newer.last })
+    }
+}
+
+impl Mark {
+    /// Whether either end moves against the sum of the momenta from one to the other.
+    fn turns(&self, far: &Self, step: f64) -> bool {
+        let (rate, mut sums) = (step.recip(), [[0.0; LANES]; 2]);
+        let momenta = chunks(&self.momentum).iter().zip(chunks(&far.momentum));
+        let travels = chunks(&self.travel).iter().zip(chunks(&far.travel));
+        vectorised(
+            #[inline(always)]
+            || {
+                for ((near, far), (from, to)) in momenta.zip(travels) {
+                    for i in 0..LANES {
+                        let sum = rate * (to[i] - from[i]) + 0.5 * (near[i] + far[i]);
+                        sums[0][i] += sum * near[i];
+                        sums[1][i] += sum * far[i];
+                    }
+                }
+                total(sums[0]) <= 0.0 || total(sums[1]) <= 0.0
+            },
+        )
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Tree {
+    /// The ends that go back and forth in time.
+    pub(super) ends: [Particle; 2],
+    marks: Marks,
+    /// The finished subtrees that await a sibling.
+    pending: Vec<Span>,
+    candidate: Site,
+}
+
+/// The sums over one doubling, and over the whole orbit.
+#[derive(Default)]
+struct Tally {
+    weight: f64,
+    candidate_energy: f64,
+    acceptance: f64,
+    leapfrogs: u32,
+}
+
+impl Tree {
+    pub(super) fn new(dimension: usize, max_depth: u32) -> Self {
+        let count = if max_depth == 0 { 0 } else { 2 * max_depth as usize + 4 };
+        let all = (0..count).map(|_| Mark { momentum: zeros(dimension), travel: zeros(dimension) });
+        Self {
+            ends: [(); 2].map(|()| Particle::new(dimension)),
+            marks: Marks { all: all.collect(), free: Vec::with_capacity(count) },
+            pending: Vec::with_capacity(count),
+            candidate: Site::new(dimension),
+        }
+    }
+
+    pub(super) fn sample(
+        &mut self,
+        (target, dynamics): (&dyn Differentiable, &mut Dynamics),
+        here: &mut Site,
+        (size, max_depth): (f64, u32),
+        rng: &mut Stream,
+    ) -> Result<Orbit, Error> {
+        let [back, forth] = &mut self.ends;
+        let first_energy = dynamics.launch(back, here, rng);
+        forth.copy(back);
+        self.marks.free.clear();
+        self.marks.free.extend(0..self.marks.all.len());
+        let mut edges = [self.marks.of(back).first; 2];
+        let (mut tally, mut old_weight, mut energy) = (Tally::default(), 1.0, first_energy);
+        let (mut end, sides) = (OrbitEnd::Truncated, rng.random::<u32>());
+
+        for depth in 0..max_depth.min(self.marks.all.len().saturating_sub(4) as u32 / 2) {
+            let side = (sides >> depth) as usize & 1;
+            let step = [-size, size][side];
+            let mut leapfrog = |particle: &mut Particle| dynamics.leapfrog(target, particle, step);
+            let newer = match self.double(
+                &mut leapfrog,
+                (side, step, depth),
+                first_energy,
+                &mut tally,
+                rng,
+            )? {
+                Ok(span) => span,
+                Err(reason) => {
+                    end = reason;
+                    break;
+                }
+            };
+            if rng.random::<f64>() * old_weight < tally.weight {
+                std::mem::swap(here, &mut self.candidate);
+                energy = tally.candidate_energy;
+            }
+            old_weight += tally.weight;
+            let older = Span { first: edges[1 - side], last: edges[side] };
+            if self.marks.join(older, newer, step).is_none() {
+                end = OrbitEnd::Complete;
+                break;
+            }
+            edges[side] = newer.last;
+        }
+        let acceptance = tally.acceptance / f64::from(tally.leapfrogs);
+        Ok(Orbit::new(energy, size, tally.leapfrogs).with_acceptance(acceptance).with_end(end))
+    }
+
+    /// Adds `2^depth` points on one side and picks a candidate among them, or says why they are void.
+    fn double(
+        &mut self,
+        leapfrog: &mut impl FnMut(&mut Particle) -> Result<f64, Error>,
+        (side, step, depth): (usize, f64, u32),
+        first_energy: f64,
+        tally: &mut Tally,
+        rng: &mut Stream,
+    ) -> Result<Result<Span, OrbitEnd>, Error> {
+        let particle = &mut self.ends[side];
+        self.pending.clear();
+        tally.weight = 0.0;
+        for leaf in 0..1_u32 << depth {
+            let energy = leapfrog(particle)?;
+            tally.leapfrogs += 1;
+            let Some(weight) = weight(first_energy, energy) else {
+                return Ok(Err(OrbitEnd::Divergent));
+            };
+            tally.acceptance += weight.min(1.0);
+            tally.weight += weight;
+            if leaf == 0 || rng.random::<f64>() * tally.weight < weight {
+                self.candidate.copy(&particle.site);
+                tally.candidate_energy = energy;
+            }
+            let mut span = self.marks.of(particle);
+            for _ in 0..leaf.trailing_ones() {
+                let older = self.pending.pop().expect("each set bit has left a subtree");
+                let Some(joined) = self.marks.join(older, span, step) else {
+                    return Ok(Err(OrbitEnd::Complete));
+                };
+                span = joined;
+            }
+            self.pending.push(span);
+        }
+        Ok(Ok(self.pending[0]))
+    }
+}

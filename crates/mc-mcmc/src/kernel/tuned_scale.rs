@@ -1,0 +1,42 @@
+//! A scale tuned by stochastic approximation.
+
+use crate::Error;
+
+/// Steps that grow past this cannot be squared and summed.
+const MAX_STEP: f64 = 1e100;
+
+/// A positive number that moves in the direction of an error, by Kesten's rule: its steps shrink only
+/// when the error changes sign. So it crosses many orders of magnitude quickly, and then settles.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TunedScale {
+    logarithm: f64,
+    value: f64,
+    turns: f64,
+    last_error: f64,
+}
+
+impl TunedScale {
+    pub(crate) const ONE: Self = Self { logarithm: 0.0, value: 1.0, turns: 0.0, last_error: 0.0 };
+
+    /// As settled as if the error had changed sign so many times.
+    pub(crate) fn new(value: f64, turns: f64) -> Self {
+        Self { logarithm: libm::log(value), value, turns, last_error: 0.0 }
+    }
+
+    #[inline]
+    pub(crate) fn get(self) -> f64 {
+        self.value
+    }
+
+    /// Grows for a positive error, and shrinks for a negative one.
+    pub(crate) fn learn(&mut self, error: f64) {
+        self.turns += f64::from(error * self.last_error < 0.0);
+        self.last_error = error;
+        self.logarithm = (self.logarithm + 3.0 * error / (1.0 + self.turns)).clamp(-300.0, 300.0);
+        self.value = libm::exp(self.logarithm);
+    }
+}
+
+pub(crate) fn check_growth(parameter: usize, step: f64) -> Result<(), Error> {
+    if step <= MAX_STEP { Ok(()) } else { Err(Error::Improper { parameter, step }) }
+}

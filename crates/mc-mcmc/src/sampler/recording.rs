@@ -1,0 +1,93 @@
+//! Runs that keep their draws.
+
+use std::ops::{ControlFlow, Range};
+
+use ndarray::Array3;
+
+use super::Plan;
+use super::rounds::Watcher;
+use crate::draws::Log;
+use crate::error::same_size;
+use crate::{Draws, Error, Kernel, Position, Progress, Sampler, Seed, Target, Walker};
+
+impl<T: Target<K::Position>, K: Kernel<T>> Sampler<T, K> {
+    /// Runs the chains, and keeps their draws.
+    ///
+    /// # Errors
+    ///
+    /// Before the first step, if a setting is wrong or the log density is not finite at a start.
+    /// Later, if the target fails, is `+inf`, or seems improper.
+    pub fn run(&self, seed: Seed) -> Result<Draws, Error> {
+        self.record(seed, None)
+    }
+
+    /// As [`run`](Self::run), with the same draws. If `watch` breaks, those so far are returned.
+    ///
+    /// # Errors
+    ///
+    /// As for `run`, or if it breaks before the first draw.
+    pub fn run_with_progress(
+        &self,
+        seed: Seed,
+        mut watch: impl FnMut(&Progress) -> ControlFlow<()>,
+    ) -> Result<Draws, Error> {
+        self.record(seed, Some(&mut watch))
+    }
+
+    fn record(&self, seed: Seed, watcher: Watcher<'_>) -> Result<Draws, Error> {
+        let plan = self.plan()?;
+        let (mut values, draws, width) = (room(plan)?, plan.length.draws(), plan.parameters);
+        let mut sinks: Vec<_> =
+            values.chunks_mut(draws * width).map(|rows| (rows, Log::new(draws))).collect();
+        let take = |walker: &mut Walker<'_, T, K>,
+                    (rows, log): &mut (&mut [f64], Log),
+                    part: Range<usize>| {
+            for row in rows[part.start * width..part.end * width].chunks_exact_mut(width) {
+                log.add(walker.advance()?, walker.point().ln_density());
+                write(walker.point().position(), row)?;
+            }
+            Ok(())
+        };
+        let progress = self.drive((plan, seed), &mut sinks, take, watcher)?;
+        let logs = sinks.into_iter().map(|(_, log)| log).collect();
+        let draws = Draws::from_array(array(values, plan, progress.draws()))?
+            .with_run(logs, progress.stop());
+        match &self.names {
+            Some(names) => draws.with_names(names),
+            None => Ok(draws),
+        }
+    }
+}
+
+#[inline(always)]
+fn write(position: &(impl Position + ?Sized), row: &mut [f64]) -> Result<(), Error> {
+    same_size("the number of parameters in each draw", row.len(), position.parameters().count())?;
+    position.parameters().zip(row).for_each(|(value, slot)| *slot = value);
+    Ok(())
+}
+
+fn room(Plan { chains, parameters, length, .. }: Plan) -> Result<Vec<f64>, Error> {
+    // Each draw has its log density too.
+    let numbers = chains.saturating_mul(length.draws()).saturating_mul(parameters + 1);
+    match Vec::<f64>::new().try_reserve_exact(numbers) {
+        Ok(()) => Ok(vec![0.0; chains * length.draws() * parameters]),
+        Err(_) => Err(Error::TooLarge { chains, draws: length.draws(), parameters }),
+    }
+}
+
+/// Closes the gaps that a cancelled run has left.
+fn array(
+    mut values: Vec<f64>,
+    Plan { chains, parameters, length, .. }: Plan,
+    draws: usize,
+) -> Array3<f64> {
+    if draws < length.draws() {
+        let (planned, kept) = (length.draws() * parameters, draws * parameters);
+        (1..chains).for_each(|chain| {
+            values.copy_within(chain * planned..chain * planned + kept, chain * kept)
+        });
+        values.truncate(chains * kept);
+        values.shrink_to_fit();
+    }
+    Array3::from_shape_vec((chains, draws, parameters), values).expect("the sizes agree")
+}

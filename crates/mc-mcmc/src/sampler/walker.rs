@@ -1,0 +1,102 @@
+//! One running chain.
+
+use std::fmt;
+
+use super::Plan;
+use crate::{Error, Kernel, Phase, Point, Step, Stream};
+
+/// One chain of a [`Sampler`](crate::Sampler), taken a draw at a time for as long as you like. It keeps
+/// no draws, and shows what the kernel has learnt.
+///
+/// ```
+/// use mc_mcmc::{Componentwise, Sampler, Seed};
+///
+/// let wide = |x: &[f64]| -0.5 * (x[0] / 1e6).powi(2);
+/// let sampler = Sampler::new(wide, Componentwise::default()).start([0.0]);
+/// let (mut walker, mut highest) = (sampler.walker(0, Seed::new(1))?, 0.0_f64);
+/// for _ in 0..1_000 {
+///     walker.advance()?;
+///     highest = highest.max(walker.point().position()[0]);
+/// }
+/// assert!(highest > 1e6 && walker.state().scales()[0] > 1e6);
+/// # Ok::<(), mc_mcmc::Error>(())
+/// ```
+pub struct Walker<'a, T, K: Kernel<T>> {
+    target: &'a T,
+    kernel: &'a K,
+    point: Point<K::Position>,
+    state: K::State,
+    rng: Stream,
+    warmup_left: usize,
+    thin: usize,
+}
+
+impl<'a, T, K: Kernel<T>> Walker<'a, T, K> {
+    pub(super) fn new(
+        (target, kernel): (&'a T, &'a K),
+        point: Point<K::Position>,
+        state: K::State,
+        plan: Plan,
+        rng: Stream,
+    ) -> Self {
+        Self {
+            target,
+            kernel,
+            point,
+            state,
+            rng,
+            warmup_left: plan.length.warmup(),
+            thin: plan.thin,
+        }
+    }
+
+    /// Moves on to the next draw, and accounts for the steps since the last. The first call warms up.
+    ///
+    /// # Errors
+    ///
+    /// If the target fails, is `+inf`, or seems improper.
+    #[inline(always)]
+    pub fn advance(&mut self) -> Result<Step, Error> {
+        if self.warmup_left > 0 {
+            self.warm_up(usize::MAX)?;
+        }
+        let Self { target, kernel, point, state, rng, .. } = self;
+        let mut all = Step::NONE;
+        for _ in 0..self.thin {
+            all = all.and(kernel.step(target, point, state, Phase::Sampling, rng)?);
+        }
+        Ok(all)
+    }
+
+    /// Takes up to so many of the steps of warm-up that are left.
+    #[inline(never)]
+    pub(super) fn warm_up(&mut self, steps: usize) -> Result<(), Error> {
+        for _ in 0..steps.min(self.warmup_left) {
+            self.warmup_left -= 1;
+            self.kernel.step(
+                self.target,
+                &mut self.point,
+                &mut self.state,
+                Phase::Warmup,
+                &mut self.rng,
+            )?;
+        }
+        Ok(())
+    }
+
+    /// Where the chain is.
+    pub fn point(&self) -> &Point<K::Position> {
+        &self.point
+    }
+
+    /// What the kernel keeps for this chain.
+    pub fn state(&self) -> &K::State {
+        &self.state
+    }
+}
+
+impl<T, K: Kernel<T>> fmt::Debug for Walker<'_, T, K> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Walker").field("point", &self.point).finish_non_exhaustive()
+    }
+}
