@@ -57,9 +57,19 @@ def pagerank(items):
     return functools.partial(igraph.Graph(nodes, edges, directed=True).pagerank, implementation="prpack")
 
 
+def summary(items):
+    import arviz
+    from scipy.signal import lfilter
+
+    series = lfilter([1], [1, -0.5], rng.standard_normal((4, 1000, items // 4000)), axis=1)
+    run = functools.partial(arviz.summary, arviz.convert_to_dataset(series))
+    run()  # compiles its helpers
+    return run
+
+
 @functools.cache
 def job(request, items):
-    if make := {"gth": gth, "simulate": simulate, "pagerank": pagerank}.get(request):
+    if make := {"gth": gth, "simulate": simulate, "pagerank": pagerank, "summary": summary}.get(request):
         return make(items)
     if request.startswith("sobol-"):
         return sobol_points(int(request.removeprefix("sobol-")), items)

@@ -7,6 +7,7 @@ mod case;
 mod cases;
 mod compare;
 mod external;
+mod nuts;
 mod scale;
 
 pub use case::{Case, Job, Peer, PeerJob};

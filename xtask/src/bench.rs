@@ -1,14 +1,16 @@
 //! `cargo xtask bench`.
 
+use std::path::Path;
+
 use anyhow::Result;
 
 use crate::layer::Layer;
 use crate::workspace::{capture, cargo, rewrite};
 
-pub fn run(layers: &[Layer]) -> Result<()> {
+pub fn run(layers: &[Layer], data: Option<&Path>) -> Result<()> {
     for layer in layers {
-        let table =
-            capture(&mut cargo(&format!("run --quiet --release -p monte-benches -- {layer}")))?;
+        let mut compare = cargo(&format!("run --quiet --release -p monte-benches -- {layer}"));
+        let table = capture(compare.envs(data.map(|data| ("MONTE_DATA", data))))?;
         println!("{table}");
         rewrite(
             "performance.md",

@@ -1,4 +1,7 @@
-//! The Rust in the README and the manual, which `cargo test` runs as doctests.
+//! What the checks share with the benchmarks, and the Rust in the README and the manual, which
+//! `cargo test` runs as doctests.
+
+pub mod posteriors;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]

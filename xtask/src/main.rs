@@ -20,7 +20,7 @@ cargo xtask ci [--data DIR]
 cargo xtask validate [LAYER] [--data DIR] [--short | --write]
     Coverage of error bars, large-sample fits and the public data sets in DIR.
     --short uses fewer seeds and draws; --write updates docs/validation.md.
-cargo xtask bench [LAYER]
+cargo xtask bench [LAYER] [--data DIR]
     Monte beside its peers; updates docs/performance.md.
 
 LAYER is rng, dist, integrate, chain or mcmc.";
@@ -43,7 +43,7 @@ fn run() -> Result<()> {
     while let Some(argument) = arguments.next()? {
         match (task.as_str(), argument) {
             ("validate" | "bench", Value(name)) => layers = vec![name.string()?.parse()?],
-            ("validate" | "ci", Long("data")) => {
+            ("validate" | "bench" | "ci", Long("data")) => {
                 data = Some(std::path::absolute(arguments.value()?)?)
             }
             ("validate", Long("short")) => depth = Depth::Short,
@@ -57,7 +57,7 @@ fn run() -> Result<()> {
     match task.as_str() {
         "ci" => ci::run(data),
         "validate" => validate::run(&layers, data, depth, output),
-        "bench" => bench::run(&layers),
+        "bench" => bench::run(&layers, data.as_deref()),
         "" | "help" | "--help" | "-h" => {
             println!("{USAGE}");
             Ok(())

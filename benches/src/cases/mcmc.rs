@@ -1,11 +1,12 @@
 use std::hint::black_box;
 
-use mc_mcmc::{RandomWalk, Sampler, Seed};
+use mc_mcmc::ndarray::{Array3, Axis};
+use mc_mcmc::{Draws, RandomWalk, Sampler, Seed};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::private_rng;
-use crate::{Case, Job};
+use crate::{Case, Job, Program};
 
 const DIMENSION: usize = 10;
 const STEPS: usize = 10_000;
@@ -34,6 +35,15 @@ fn by_hand() -> Vec<f64> {
     draws
 }
 
+/// Of AR(1) series with coefficient 0.5.
+fn summary() -> Job {
+    let mut rng = Seed::new(1).rng();
+    let mut array = Array3::from_shape_simple_fn((4, 1_000, 200), || rng.sample(StandardNormal));
+    array.accumulate_axis_inplace(Axis(1), |last: &f64, next| *next += 0.5 * last);
+    let draws = Draws::from_array(array).expect("it is not empty");
+    Job::new(move || drop(black_box(draws.summary())))
+}
+
 pub(super) fn cases() -> Vec<Case> {
     let kernel = RandomWalk::fixed(STD_DEV).expect("it is positive");
     let sampler =
@@ -41,6 +51,13 @@ pub(super) fn cases() -> Vec<Case> {
     let ours = Job::new(move || drop(black_box(sampler.run(Seed::new(1)).expect("it is valid"))));
     vec![
         Case::new("Random-walk step in 10 dimensions", STEPS, ours)
-            .against("rand_distr loop", Job::new(|| drop(black_box(by_hand())))),
+            .against("rand_distr loop", Job::new(|| drop(black_box(by_hand()))))
+            .target(1.5),
+        Case {
+            rounds: 7,
+            ..Case::new("Summary of 4 × 1,000 × 200, for each draw", 800_000, summary())
+        }
+        .against_program("ArviZ", Program::Python, "summary")
+        .target(10.0),
     ]
 }

@@ -37,7 +37,7 @@ pub const LAYERS: &[Layer] = &[
         second_table: Some(crate::accuracy::table),
     },
     Layer { name: "chain", cases: chain::cases, second_table: Some(crate::scale::table) },
-    Layer { name: "mcmc", cases: mcmc::cases, second_table: None },
+    Layer { name: "mcmc", cases: mcmc::cases, second_table: Some(crate::nuts::table) },
 ];
 
 /// The values in one fill: 512 KiB of them, which stay in the second-level cache.

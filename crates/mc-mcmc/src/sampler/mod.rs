@@ -146,7 +146,8 @@ impl<T: Target<K::Position>, K: Kernel<T>> Sampler<T, K> {
             self.warmup.unwrap_or(usual.warmup()),
             self.draws.unwrap_or(usual.draws()),
         );
-        for (name, count) in [("chains", chains), ("draws", length.draws()), ("thin", self.thin)] {
+        let counts = [("chains", chains), ("draws", length.draws()), ("thin", self.thin)];
+        for (name, count) in counts.into_iter().chain([("the number of parameters", parameters)]) {
             Rule::AtLeast(1.0).check(name, count as f64)?;
         }
         Rule::AtMost(MAX_CHAINS).check("chains", chains as f64)?;

@@ -1,0 +1,150 @@
+//! NUTS beside nuts-rs, in effective draws a second.
+
+use std::collections::HashMap;
+use std::fmt::Write;
+use std::path::Path;
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+use mc_mcmc::ndarray::Array3;
+use mc_mcmc::{Constrained, Differentiable, Draws, Nuts, Sampler, Seed, Unconstrained};
+use nuts_rs::{
+    Chain, CpuLogpFunc, CpuMath, CpuMathError, DiagNutsSettings, HasDims, LogpError,
+    LowRankNutsSettings, Settings,
+};
+use rand::RngExt;
+use xtask::posteriors::Posterior;
+
+use crate::Programs;
+use crate::compare::{median, verdict};
+
+const SEEDS: u64 = 9;
+const CHAINS: usize = 4;
+const DRAWS: usize = 1_000;
+
+/// Each chain's start, in free coordinates.
+type Starts = [Vec<f64>];
+
+pub(crate) fn table(_: &mut Programs) -> String {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("one thread starts");
+    pool.install(rows).unwrap_or_else(|error| format!("NUTS was not measured: {error:#}.\n"))
+}
+
+fn rows() -> Result<String> {
+    let data = std::env::var_os("MONTE_DATA").context("it needs --data")?;
+    let mut table =
+        "| Posterior | Monte | nuts-rs, diagonal | nuts-rs, low rank | Ratio | Target |\n\
+                     | --- | ---: | ---: | ---: | ---: | --- |\n"
+            .to_owned();
+    let mut ratios = Vec::new();
+    for posterior in Posterior::all(Path::new(&data))?.into_iter().chain([Posterior::normal()]) {
+        let speeds = (0..SEEDS).map(|seed| speeds(&posterior, Seed::new(seed)));
+        let speeds = speeds.collect::<Result<Vec<_>>>()?;
+        let [ours, diagonal, low_rank] =
+            [0, 1, 2].map(|side| median(speeds.iter().map(|speeds| speeds[side]).collect()));
+        let (name, ratio) = (posterior.name, ours / diagonal.max(low_rank));
+        let target = verdict(ratio, 0.8);
+        writeln!(
+            table,
+            "| {name} | {ours:.0} | {diagonal:.0} | {low_rank:.0} | **{ratio:.2}** | {target} |"
+        )?;
+        ratios.push(ratio);
+    }
+    let mean = ratios.iter().product::<f64>().powf((ratios.len() as f64).recip());
+    writeln!(table, "| Geometric mean | | | | **{mean:.2}** | {} |", verdict(mean, 1.2))?;
+    Ok(table)
+}
+
+/// Ours, and theirs with each of its settings, all from the same starts.
+fn speeds(posterior: &Posterior, seed: Seed) -> Result<[f64; 3]> {
+    let (target, mut rng) = (posterior.target(), seed.rng());
+    let free = Unconstrained::new(&target, &posterior.constraints)?;
+    let mut start = || (0..free.dimension()).map(|_| rng.random_range(-2.0..2.0)).collect();
+    let starts: [Vec<f64>; CHAINS] = [(); CHAINS].map(|()| start());
+    let speed = |run: &dyn Fn() -> Result<(Draws, f64)>| {
+        let (draws, seconds) = run()?;
+        let summary = draws.map(|x| posterior.report(x))?.summary();
+        let sizes = summary.parameters().iter().map(|row| row.ess_bulk().map_or(0.0, |e| e.get()));
+        anyhow::Ok(sizes.fold(f64::INFINITY, f64::min) / seconds)
+    };
+    Ok([
+        speed(&|| {
+            let kernel = Constrained::new(posterior.constraints.clone(), Nuts::default());
+            let starts = starts.iter().map(|start| free.parameters(start));
+            let sampler =
+                Sampler::new(target, kernel).starts(starts.collect::<Result<Vec<_>, _>>()?);
+            let clock = Instant::now();
+            Ok((sampler.draws(DRAWS).run(seed)?, clock.elapsed().as_secs_f64()))
+        })?,
+        // A run that it gives up has no speed.
+        speed(&|| peer(DiagNutsSettings::default(), &free, &starts, seed)).unwrap_or(0.0),
+        speed(&|| peer(LowRankNutsSettings::default(), &free, &starts, seed)).unwrap_or(0.0),
+    ])
+}
+
+/// The draws and the seconds, which leave out the way back to the parameters.
+fn peer<T: Differentiable>(
+    settings: impl Settings,
+    free: &Unconstrained<'_, T>,
+    starts: &Starts,
+    seed: Seed,
+) -> Result<(Draws, f64)> {
+    let (clock, mut rng, mut positions) = (Instant::now(), seed.rng(), Vec::new());
+    for (index, start) in (0..).zip(starts) {
+        let mut chain = settings.new_chain(index, CpuMath::new(Model(free)), &mut rng)?;
+        chain.set_position(start)?;
+        for _ in 0..settings.hint_num_tune() {
+            chain.draw()?;
+        }
+        for _ in 0..DRAWS {
+            positions.push(chain.draw()?.0);
+        }
+    }
+    let seconds = clock.elapsed().as_secs_f64();
+    let rows = positions.iter().map(|position| free.parameters(position));
+    let values = rows.collect::<Result<Vec<_>, _>>()?.concat();
+    let shape = (CHAINS, DRAWS, values.len() / (CHAINS * DRAWS));
+    Ok((Draws::from_array(Array3::from_shape_vec(shape, values)?)?, seconds))
+}
+
+struct Model<'a, T>(&'a Unconstrained<'a, T>);
+
+/// A point with no density, which counts as a divergence.
+#[derive(Debug, thiserror::Error)]
+#[error("the log density is not finite")]
+struct Outside;
+
+impl LogpError for Outside {
+    fn is_recoverable(&self) -> bool {
+        true
+    }
+}
+
+impl<T: Differentiable> HasDims for Model<'_, T> {
+    fn dim_sizes(&self) -> HashMap<String, u64> {
+        ["unconstrained_parameter", "dim"].map(|name| (name.to_owned(), self.dim() as u64)).into()
+    }
+}
+
+impl<T: Differentiable> CpuLogpFunc for Model<'_, T> {
+    type LogpError = Outside;
+    type FlowParameters = ();
+    type ExpandedVector = Vec<f64>;
+
+    fn dim(&self) -> usize {
+        self.0.dimension()
+    }
+
+    fn logp(&mut self, position: &[f64], gradient: &mut [f64]) -> Result<f64, Outside> {
+        let ln_density = self.0.ln_density_and_gradient(position, gradient);
+        ln_density.ok().filter(|ln_density| ln_density.is_finite()).ok_or(Outside)
+    }
+
+    fn expand_vector<R: rand::Rng + ?Sized>(
+        &mut self,
+        _: &mut R,
+        position: &[f64],
+    ) -> Result<Vec<f64>, CpuMathError> {
+        Ok(position.to_vec())
+    }
+}
