@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::path::Path;
 use std::time::Instant;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use mc_mcmc::ndarray::Array3;
 use mc_mcmc::{Constrained, Differentiable, Draws, Nuts, Sampler, Seed, Unconstrained};
 use nuts_rs::{
@@ -38,15 +38,19 @@ fn rows() -> Result<String> {
             .to_owned();
     let mut ratios = Vec::new();
     for posterior in Posterior::all(Path::new(&data))?.into_iter().chain([Posterior::normal()]) {
+        let name = posterior.name;
+        eprintln!("NUTS on {name}");
         let speeds = (0..SEEDS).map(|seed| speeds(&posterior, Seed::new(seed)));
         let speeds = speeds.collect::<Result<Vec<_>>>()?;
         let [ours, diagonal, low_rank] =
             [0, 1, 2].map(|side| median(speeds.iter().map(|speeds| speeds[side]).collect()));
-        let (name, ratio) = (posterior.name, ours / diagonal.max(low_rank));
+        let ratio = ours / diagonal.max(low_rank);
+        let [diagonal, low_rank] = [diagonal, low_rank]
+            .map(|speed| if speed > 0.0 { format!("{speed:.0}") } else { "—".to_owned() });
         let target = verdict(ratio, 0.8);
         writeln!(
             table,
-            "| {name} | {ours:.0} | {diagonal:.0} | {low_rank:.0} | **{ratio:.2}** | {target} |"
+            "| {name} | {ours:.0} | {diagonal} | {low_rank} | **{ratio:.2}** | {target} |"
         )?;
         ratios.push(ratio);
     }
@@ -67,19 +71,21 @@ fn speeds(posterior: &Posterior, seed: Seed) -> Result<[f64; 3]> {
         let sizes = summary.parameters().iter().map(|row| row.ess_bulk().map_or(0.0, |e| e.get()));
         anyhow::Ok(sizes.fold(f64::INFINITY, f64::min) / seconds)
     };
-    Ok([
-        speed(&|| {
-            let kernel = Constrained::new(posterior.constraints.clone(), Nuts::default());
-            let starts = starts.iter().map(|start| free.parameters(start));
-            let sampler =
-                Sampler::new(target, kernel).starts(starts.collect::<Result<Vec<_>, _>>()?);
-            let clock = Instant::now();
-            Ok((sampler.draws(DRAWS).run(seed)?, clock.elapsed().as_secs_f64()))
-        })?,
-        // A run that it gives up has no speed.
-        speed(&|| peer(DiagNutsSettings::default(), &free, &starts, seed)).unwrap_or(0.0),
-        speed(&|| peer(LowRankNutsSettings::default(), &free, &starts, seed)).unwrap_or(0.0),
-    ])
+    let ours = speed(&|| {
+        let kernel = Constrained::new(posterior.constraints.clone(), Nuts::default());
+        let starts = starts.iter().map(|start| free.parameters(start));
+        let sampler = Sampler::new(target, kernel).starts(starts.collect::<Result<Vec<_>, _>>()?);
+        let clock = Instant::now();
+        Ok((sampler.draws(DRAWS).run(seed)?, clock.elapsed().as_secs_f64()))
+    })?;
+    // A run that it gives up has no speed, and nor has one that can no longer be the better of the two.
+    let (low_rank, diagonal) = (LowRankNutsSettings::default(), DiagNutsSettings::default());
+    let low_rank = speed(&|| peer(low_rank, &free, &starts, seed, f64::INFINITY)).unwrap_or(0.0);
+    let count = (CHAINS * DRAWS) as f64;
+    // No effective size is above `n log10 n`.
+    let patience = (count * count.log10() / low_rank).max(1.0);
+    let diagonal = speed(&|| peer(diagonal, &free, &starts, seed, patience)).unwrap_or(0.0);
+    Ok([ours, diagonal, low_rank])
 }
 
 /// The draws and the seconds, which leave out the way back to the parameters.
@@ -88,9 +94,11 @@ fn peer<T: Differentiable>(
     free: &Unconstrained<'_, T>,
     starts: &Starts,
     seed: Seed,
+    patience: f64,
 ) -> Result<(Draws, f64)> {
     let (clock, mut rng, mut positions) = (Instant::now(), seed.rng(), Vec::new());
     for (index, start) in (0..).zip(starts) {
+        ensure!(clock.elapsed().as_secs_f64() < patience, "it is too slow to matter");
         let mut chain = settings.new_chain(index, CpuMath::new(Model(free)), &mut rng)?;
         chain.set_position(start)?;
         for _ in 0..settings.hint_num_tune() {

@@ -1,10 +1,11 @@
 //! The leapfrog integrator, in coordinates where the momentum is standard normal.
 
+use mc_dist::Normal;
 use mc_rng::vectorised;
 
 use super::lanes::{add_multiple, dot, zeros};
 use super::metric::{Shape, Stretch};
-use crate::kernel::Normals;
+use crate::kernel::Batch;
 use crate::{Differentiable, Error, Stream};
 
 /// A greater rise in energy is a divergence.
@@ -72,19 +73,20 @@ impl Particle {
 pub(super) struct Dynamics {
     pub(super) dimension: usize,
     pub(super) shape: Shape,
-    normals: Normals,
+    normals: Batch,
     space: Vec<f64>,
 }
 
 impl Dynamics {
     pub(super) fn new(dimension: usize, shape: Shape) -> Self {
-        Self { dimension, shape, normals: Normals::new(dimension), space: zeros(dimension) }
+        Self { dimension, shape, normals: Batch::new(dimension), space: zeros(dimension) }
     }
 
     /// Puts the particle at the site with a fresh momentum, and returns its energy.
     pub(super) fn launch(&mut self, particle: &mut Particle, site: &Site, rng: &mut Stream) -> f64 {
         particle.site.copy(site);
-        particle.momentum[..self.dimension].copy_from_slice(self.normals.next(rng));
+        particle.momentum[..self.dimension]
+            .copy_from_slice(self.normals.next(&Normal::STANDARD, rng));
         particle.travel.fill(0.0);
         self.kick(particle, 0.0)
     }

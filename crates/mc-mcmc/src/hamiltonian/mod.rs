@@ -1,5 +1,7 @@
 //! Kernels that follow the gradient.
 
+mod aim;
+mod climb;
 mod dynamics;
 mod fisher;
 mod hmc;

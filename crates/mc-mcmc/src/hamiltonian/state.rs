@@ -3,8 +3,10 @@
 use rand::RngExt;
 
 use super::Settings;
+use super::aim::Aim;
+use super::climb::climb;
 use super::dynamics::{Dynamics, Site, weight};
-use super::metric::{Metric, Shape, Stretch};
+use super::metric::{Metric, Stretch};
 use super::tree::Tree;
 use super::warmup::Warmup;
 use crate::error::same_size;
@@ -33,7 +35,7 @@ pub struct HamiltonianState {
     tree: Tree,
     step_size: TunedScale,
     /// `None` if the step size is fixed.
-    acceptance: Option<f64>,
+    acceptance: Option<Aim>,
     warmup: Warmup,
 }
 
@@ -46,24 +48,15 @@ impl HamiltonianState {
         start: &Point,
         warmup: usize,
     ) -> Result<Self, Error> {
-        let acceptance = settings.acceptance.unwrap_or(acceptance);
-        Rule::Below(1.0)
-            .check("target_acceptance", Rule::Positive.check("target_acceptance", acceptance)?)?;
+        let acceptance = Aim::new(settings.acceptance, acceptance)?;
         let step_size = Rule::Positive.check("step_size", settings.step_size.unwrap_or(1.0))?;
         let (dimension, warmup) = (start.position().len(), Warmup::new(settings.metric, warmup));
         let mut here = Site::new(dimension);
         here.position[..dimension].copy_from_slice(start.position());
         here.evaluate(target, dimension)?;
         Rule::Finite.check_each("the gradient at the start", &here.gradient)?;
-        // A steep slope is the only hint so far of a narrow scale.
-        let hint = |slope: &f64| {
-            if warmup.will_learn() { slope.abs().max(1.0).sqrt().recip() } else { 1.0 }
-        };
         let mut state = Self {
-            dynamics: Dynamics::new(
-                dimension,
-                Shape::diagonal(here.gradient[..dimension].iter().map(hint)),
-            ),
+            dynamics: Dynamics::new(dimension, warmup.first_shape(&here.gradient[..dimension])),
             here,
             tree: Tree::new(dimension, max_depth),
             step_size: TunedScale::new(step_size, 0.0),
@@ -111,6 +104,9 @@ impl HamiltonianState {
             self.here.position[..dimension].copy_from_slice(point.position());
             self.here.evaluate(target, dimension)?;
         }
+        if phase == Phase::Warmup && self.warmup.is_new() {
+            self.approach(target, rng)?;
+        }
         let size = self.step_size.get();
         let most = if phase == Phase::Warmup { self.warmup.max_depth() } else { u32::MAX };
         let orbit = match course {
@@ -133,6 +129,17 @@ impl HamiltonianState {
             self.learn(target, orbit, rng)?;
         }
         Ok(Step::along(orbit))
+    }
+
+    /// Leaves a far tail, and forgets what the gradient there has suggested.
+    fn approach(&mut self, target: &dyn Differentiable, rng: &mut Stream) -> Result<(), Error> {
+        let (dimension, before) = (self.dynamics.dimension, self.here.ln_density);
+        climb(target, &mut self.here, dimension)?;
+        if self.here.ln_density > before {
+            self.dynamics.shape = self.warmup.first_shape(&self.here.gradient[..dimension]);
+            self.find_step_size(target, rng)?;
+        }
+        Ok(())
     }
 
     /// So many leapfrog steps, and then Metropolis's rule.
@@ -169,8 +176,11 @@ impl HamiltonianState {
         orbit: Orbit,
         rng: &mut Stream,
     ) -> Result<(), Error> {
-        if let Some(acceptance) = self.acceptance {
-            self.step_size.learn(orbit.acceptance() - acceptance);
+        if let Some(aim) = &mut self.acceptance {
+            if orbit.end() == OrbitEnd::Divergent && !self.warmup.is_early() {
+                aim.raise();
+            }
+            self.step_size.learn(aim.error(orbit.acceptance()));
         }
         let Dynamics { dimension, shape, .. } = &mut self.dynamics;
         if let Some(better) = self.warmup.learn(&self.here, *dimension, orbit.leapfrogs(), shape) {

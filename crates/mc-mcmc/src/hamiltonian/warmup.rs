@@ -44,8 +44,19 @@ impl Warmup {
         self.length - self.length / 4
     }
 
-    pub(super) fn will_learn(&self) -> bool {
+    fn will_learn(&self) -> bool {
         self.metric != Metric::Identity && self.next <= self.last()
+    }
+
+    pub(super) fn is_new(&self) -> bool {
+        self.steps == 0
+    }
+
+    /// A steep slope is the only hint so far of a narrow scale.
+    pub(super) fn first_shape(&self, gradient: &[f64]) -> Shape {
+        let hint =
+            |slope: &f64| if self.will_learn() { slope.abs().max(1.0).sqrt().recip() } else { 1.0 };
+        Shape::diagonal(gradient.iter().map(hint))
     }
 
     pub(super) fn is_early(&self) -> bool {

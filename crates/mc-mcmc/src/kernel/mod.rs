@@ -1,6 +1,6 @@
 //! One step of a chain, and the parts that kernels share.
 
-mod normals;
+mod batch;
 mod orbit;
 mod point;
 mod position;
@@ -12,7 +12,7 @@ mod tuned_scale;
 use rand::RngExt;
 
 use crate::{Error, Stream};
-pub(crate) use normals::Normals;
+pub(crate) use batch::Batch;
 pub use orbit::{Orbit, OrbitEnd};
 pub use point::Point;
 pub use position::Position;

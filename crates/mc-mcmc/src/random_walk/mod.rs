@@ -4,9 +4,9 @@ mod shape;
 mod tuning;
 
 use crate::error::same_size;
-use crate::kernel::{Normals, shift_each};
+use crate::kernel::{Batch, shift_each};
 use crate::{Error, Kernel, Phase, Point, Rule, RunLength, Step, Stream, Target};
-use shape::Shape;
+use shape::{GROUP, Shape};
 use tuning::Tuning;
 
 /// Metropolis with normal steps, whose scale and covariance are learnt during warm-up.
@@ -37,7 +37,8 @@ pub struct RandomWalkState {
     shape: Shape,
     tuning: Option<Box<Tuning>>,
     proposal: Point,
-    normals: Normals,
+    steps: Batch,
+    space: Vec<[f64; GROUP]>,
 }
 
 impl RandomWalkState {
@@ -48,8 +49,12 @@ impl RandomWalkState {
         point: &mut Point,
         rng: &mut Stream,
     ) -> Result<Step, Error> {
-        let normals = self.normals.next(rng);
-        self.proposal.move_to(target, |to| self.shape.propose(point.position(), normals, to))?;
+        let step = self.steps.next_from(|steps| self.shape.fill(steps, &mut self.space, rng));
+        // The step is summed apart from the position, so that it rounds the same way in both directions.
+        self.proposal.move_to(target, |to| {
+            let moves = to.iter_mut().zip(point.position()).zip(step);
+            moves.for_each(|((to, from), step)| *to = from + self.shape.length * step);
+        })?;
         Ok(point.accept_or_reject(&mut self.proposal, 0.0, rng))
     }
 
@@ -65,10 +70,14 @@ impl RandomWalkState {
             }
             None => self.walk(target, point, rng)?,
         };
-        if let Some(tuning) = &mut self.tuning
-            && tuning.learn(point.position(), step, &mut self.shape)?.is_break()
-        {
-            self.tuning = None;
+        if let Some(tuning) = &mut self.tuning {
+            if let Some(shape) = tuning.learn(point.position(), step, &mut self.shape)? {
+                self.shape = shape;
+                self.steps.discard();
+            }
+            if tuning.is_over() {
+                self.tuning = None;
+            }
         }
         Ok(step)
     }
@@ -85,7 +94,8 @@ impl<T: Target> Kernel<T> for RandomWalk {
             tuning: (self.fixed_std_dev.is_none() && warmup > 0)
                 .then(|| Tuning::new(start, warmup).into()),
             proposal: start.clone(),
-            normals: Normals::new(dimension),
+            steps: Batch::in_groups(dimension, GROUP),
+            space: vec![[0.0; GROUP]; dimension],
         })
     }
 

@@ -1,6 +1,13 @@
 //! The law of a random walk's steps.
 
+use mc_dist::{Bulk, Normal};
+use mc_rng::vectorised;
 use nalgebra::{DMatrix, DVector};
+
+use crate::Stream;
+
+/// The steps that are made together, one in each lane.
+pub(super) const GROUP: usize = 8;
 
 /// A step is `length * factor * z`, for standard normal `z`.
 #[derive(Clone, Debug)]
@@ -12,7 +19,8 @@ pub(super) struct Shape {
 #[derive(Clone, Debug)]
 enum Factor {
     Diagonal(Vec<f64>),
-    Lower(DMatrix<f64>),
+    /// The transpose, so that each row of the factor is contiguous.
+    Upper(DMatrix<f64>),
 }
 
 impl Shape {
@@ -26,7 +34,7 @@ impl Shape {
         lower
             .iter()
             .all(|entry| entry.is_finite())
-            .then_some(Self { length: 1.0, factor: Factor::Lower(lower) })
+            .then_some(Self { length: 1.0, factor: Factor::Upper(lower.transpose()) })
     }
 
     pub(super) fn covariance(&self) -> DMatrix<f64> {
@@ -34,7 +42,7 @@ impl Shape {
             Factor::Diagonal(std_devs) => {
                 DMatrix::from_diagonal(&DVector::from_column_slice(std_devs))
             }
-            Factor::Lower(lower) => lower.clone(),
+            Factor::Upper(upper) => upper.transpose(),
         } * self.length;
         // A matrix product may get a kernel chosen by CPU, if another crate turns that on.
         let mut covariance = DMatrix::zeros(factor.nrows(), factor.nrows());
@@ -47,27 +55,37 @@ impl Shape {
         self.length
             * match &self.factor {
                 Factor::Diagonal(std_devs) => std_devs[parameter],
-                Factor::Lower(lower) => lower.row(parameter).amax(),
+                Factor::Upper(upper) => upper.column(parameter).amax(),
             }
     }
 
-    #[inline]
-    pub(super) fn propose(&self, from: &[f64], normals: &[f64], to: &mut [f64]) {
-        // The step is summed apart from the position, so that it rounds the same way in both directions.
-        match &self.factor {
-            Factor::Diagonal(std_devs) => {
-                to.iter_mut()
-                    .zip(std_devs)
-                    .zip(normals)
-                    .for_each(|((step, std_dev), normal)| *step = std_dev * normal);
-            }
-            Factor::Lower(lower) => {
-                to.fill(0.0);
-                for (column, normal) in lower.as_slice().chunks(normals.len()).zip(normals) {
-                    to.iter_mut().zip(column).for_each(|(step, entry)| *step += entry * normal);
+    /// Fills a whole number of groups of rows with steps of length 1.
+    pub(super) fn fill(&self, steps: &mut [f64], space: &mut [[f64; GROUP]], rng: &mut Stream) {
+        Normal::STANDARD.fill(rng, steps);
+        vectorised(
+            #[inline(always)]
+            || match &self.factor {
+                Factor::Diagonal(std_devs) => {
+                    let units = space.as_flattened_mut();
+                    units.chunks_mut(std_devs.len()).for_each(|row| row.copy_from_slice(std_devs));
+                    for group in steps.chunks_exact_mut(units.len()) {
+                        group.iter_mut().zip(&*units).for_each(|(step, unit)| *step *= unit);
+                    }
                 }
-            }
-        }
-        to.iter_mut().zip(from).for_each(|(to, from)| *to = from + self.length * *to);
+                Factor::Upper(upper) => {
+                    let dimension = space.len();
+                    for group in steps.chunks_exact_mut(GROUP * dimension) {
+                        space.as_flattened_mut().copy_from_slice(group);
+                        for (i, weights) in upper.as_slice().chunks_exact(dimension).enumerate() {
+                            let mut sums = [0.0; GROUP];
+                            for (weight, normals) in weights[..=i].iter().zip(&*space) {
+                                (0..GROUP).for_each(|row| sums[row] += weight * normals[row]);
+                            }
+                            (0..GROUP).for_each(|row| group[row * dimension + i] = sums[row]);
+                        }
+                    }
+                }
+            },
+        );
     }
 }

@@ -49,19 +49,23 @@ impl Tuning {
         if let Stage::Coordinates { state, .. } = &mut self.stage { Some(state) } else { None }
     }
 
-    /// Breaks when the warm-up is over.
+    pub(super) fn is_over(&self) -> bool {
+        self.steps_left == 0
+    }
+
+    /// Tunes the shape's length, and returns a new shape when there is one.
     pub(super) fn learn(
         &mut self,
         position: &[f64],
         step: Step,
         shape: &mut Shape,
-    ) -> Result<ControlFlow<()>, Error> {
-        let dimension = position.len();
+    ) -> Result<Option<Shape>, Error> {
+        let (dimension, mut better) = (position.len(), None);
         self.steps_left -= 1;
         if let Stage::Coordinates { state, sweeps_left } = &mut self.stage {
-            *shape = Shape::diagonal(
+            better = Some(Shape::diagonal(
                 state.scales().iter().map(|scale| scale / (dimension as f64).sqrt()).collect(),
-            );
+            ));
             *sweeps_left -= 1;
             if *sweeps_left == 0 {
                 self.stage = self.next_stage(dimension, 20 + 5 * dimension);
@@ -73,14 +77,15 @@ impl Tuning {
                 && window.add(position, step).is_break()
             {
                 if let Some(learnt) = Shape::with_covariance(window.blend(shape.covariance())) {
-                    (*shape, self.length) = (learnt, TunedScale::ONE);
+                    (better, self.length) = (Some(learnt), TunedScale::ONE);
                 }
                 let longer = window.length + window.length / 4;
                 self.stage = self.next_stage(dimension, longer);
             }
         }
+        let shape = better.as_ref().unwrap_or(shape);
         (0..dimension).try_for_each(|parameter| check_growth(parameter, shape.step(parameter)))?;
-        Ok(if self.steps_left == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        Ok(better)
     }
 
     fn next_stage(&self, dimension: usize, length: usize) -> Stage {
