@@ -21,6 +21,8 @@ use crate::compare::{median, verdict};
 const SEEDS: u64 = 9;
 const CHAINS: usize = 4;
 const DRAWS: usize = 1_000;
+/// The seconds that any run of the peer may take.
+const TRIAL: f64 = 2.0;
 
 /// Each chain's start, in free coordinates.
 type Starts = [Vec<f64>];
@@ -39,7 +41,6 @@ fn rows() -> Result<String> {
     let mut ratios = Vec::new();
     for posterior in Posterior::all(Path::new(&data))?.into_iter().chain([Posterior::normal()]) {
         let name = posterior.name;
-        eprintln!("NUTS on {name}");
         let speeds = (0..SEEDS).map(|seed| speeds(&posterior, Seed::new(seed)));
         let speeds = speeds.collect::<Result<Vec<_>>>()?;
         let [ours, diagonal, low_rank] =
@@ -79,12 +80,17 @@ fn speeds(posterior: &Posterior, seed: Seed) -> Result<[f64; 3]> {
         Ok((sampler.draws(DRAWS).run(seed)?, clock.elapsed().as_secs_f64()))
     })?;
     // A run that it gives up has no speed, and nor has one that can no longer be the better of the two.
-    let (low_rank, diagonal) = (LowRankNutsSettings::default(), DiagNutsSettings::default());
-    let low_rank = speed(&|| peer(low_rank, &free, &starts, seed, f64::INFINITY)).unwrap_or(0.0);
-    let count = (CHAINS * DRAWS) as f64;
     // No effective size is above `n log10 n`.
-    let patience = (count * count.log10() / low_rank).max(1.0);
-    let diagonal = speed(&|| peer(diagonal, &free, &starts, seed, patience)).unwrap_or(0.0);
+    let count = (CHAINS * DRAWS) as f64;
+    let patience = |rival: f64| (count * count.log10() / rival).max(TRIAL);
+    let diagonal_within = |seconds| {
+        speed(&|| peer(DiagNutsSettings::default(), &free, &starts, seed, seconds)).unwrap_or(0.0)
+    };
+    let trial = diagonal_within(TRIAL);
+    let low_rank =
+        speed(&|| peer(LowRankNutsSettings::default(), &free, &starts, seed, patience(trial)))
+            .unwrap_or(0.0);
+    let diagonal = if trial > 0.0 { trial } else { diagonal_within(patience(low_rank)) };
     Ok([ours, diagonal, low_rank])
 }
 
@@ -98,14 +104,12 @@ fn peer<T: Differentiable>(
 ) -> Result<(Draws, f64)> {
     let (clock, mut rng, mut positions) = (Instant::now(), seed.rng(), Vec::new());
     for (index, start) in (0..).zip(starts) {
-        ensure!(clock.elapsed().as_secs_f64() < patience, "it is too slow to matter");
         let mut chain = settings.new_chain(index, CpuMath::new(Model(free)), &mut rng)?;
         chain.set_position(start)?;
-        for _ in 0..settings.hint_num_tune() {
-            chain.draw()?;
-        }
-        for _ in 0..DRAWS {
-            positions.push(chain.draw()?.0);
+        for step in 0..settings.hint_num_tune() + DRAWS {
+            ensure!(step % 64 != 0 || clock.elapsed().as_secs_f64() < patience, "it is too slow");
+            let (position, _) = chain.draw()?;
+            positions.extend((step >= settings.hint_num_tune()).then_some(position));
         }
     }
     let seconds = clock.elapsed().as_secs_f64();

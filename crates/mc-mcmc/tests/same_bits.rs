@@ -13,12 +13,14 @@ use mc_integrate::{
     Method, Simulation, Sobol, Stratified, Vegas, Weighted,
 };
 use mc_mcmc::rand::RngExt;
-use mc_mcmc::{RandomWalk, Sampler, Stream};
+use mc_mcmc::{
+    Constrained, Constraint, Nuts, RandomWalk, Sampler, Stream, Tempering, WithGradient,
+};
 use mc_rng::{Blocks, SimdLevel};
 
 const SEED: Seed = Seed::new(7);
 
-const PINNED: [(&str, u64); 10] = [
+const PINNED: [(&str, u64); 11] = [
     ("par_fill", 0x340531ec680ec3ce),
     ("plain", 0xc8f557f9dbcbc113),
     ("importance", 0x374988972f64124e),
@@ -27,8 +29,9 @@ const PINNED: [(&str, u64); 10] = [
     ("simulation", 0xa29c00d8254c3e59),
     ("chains", 0x12bf721772ea0fd4),
     ("pagerank", 0xd30f45e012f30734),
-    ("random walk", 0x1179658a27db7e8c),
-    ("summary", 0x7a629d2194c1738e),
+    ("random walk", 0xbe74c1716216bf73),
+    ("tempered nuts", 0x22b6479e404c22a1),
+    ("summary", 0xa0d1ce70a793843e),
 ];
 
 fn fingerprint(values: impl IntoIterator<Item = f64>) -> u64 {
@@ -90,8 +93,25 @@ fn markov_chains() -> Vec<f64> {
     dense.stationary().unwrap().into_iter().chain(torus).chain(expander).chain(paths).collect()
 }
 
+/// On a chain of strongly correlated parameters, so that the metric is dense.
+fn tempered_nuts() -> Vec<f64> {
+    let target = WithGradient::new(|x: &[f64], gradient: &mut [f64]| {
+        gradient.fill(0.0);
+        gradient[0] = -x[0];
+        (1..x.len()).fold(-0.5 * x[0] * x[0], |ln_density, i| {
+            let gap = x[i] - x[i - 1];
+            gradient[i] -= 50.0 * gap;
+            gradient[i - 1] += 50.0 * gap;
+            ln_density - 25.0 * gap * gap
+        })
+    });
+    let kernel = Constrained::new([Constraint::Real(9), Constraint::Positive(1)], Nuts::default());
+    let sampler = Sampler::new(target, Tempering::new(kernel).rungs(2)).start([1.0; 10]).chains(3);
+    sampler.warmup(100).draws(20).run(SEED).unwrap().view().iter().copied().collect()
+}
+
 /// The functions here use only arithmetic and square roots, which every machine rounds alike.
-fn fingerprints() -> [(&'static str, u64); 10] {
+fn fingerprints() -> [(&'static str, u64); 11] {
     let of = |estimate: Estimate| fingerprint(numbers(estimate));
     let ln_target = |x: &[f64]| -(x[0] - 9.0).abs() * (x[0] - 9.0).abs().sqrt();
     let proposal = CrossEntropy::default().for_target(ln_target, Normal::STANDARD, SEED).unwrap();
@@ -130,6 +150,7 @@ fn fingerprints() -> [(&'static str, u64); 10] {
         ("chains", fingerprint(markov_chains())),
         ("pagerank", fingerprint(PageRank::default().run(&graph).unwrap().scores().to_vec())),
         ("random walk", fingerprint(chains.view().iter().copied())),
+        ("tempered nuts", fingerprint(tempered_nuts())),
         ("summary", fingerprint(diagnostics.map(Result::unwrap))),
     ]
 }

@@ -1,6 +1,6 @@
 //! The record of one layer's checks.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use mc_integrate::Estimate;
@@ -21,6 +21,10 @@ pub enum Depth {
 pub struct Data(PathBuf);
 
 impl Data {
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
+
     pub fn read(&self, file: &str) -> Result<String> {
         let path = self.0.join(file);
         std::fs::read_to_string(&path).with_context(|| format!("cannot read {}", path.display()))

@@ -16,7 +16,7 @@ const SHRINKS: u32 = 5_000;
 /// Slice sampling, one coordinate at a time: a level is drawn under the density, and then a point where
 /// the density is above it.
 ///
-/// It always moves, and copes with a scale that changes from place to place. An update costs about six
+/// It always moves, and copes with a scale that changes from place to place. An update costs about five
 /// evaluations, once warm-up has tuned the widths.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[must_use]

@@ -31,7 +31,7 @@ impl Default for Tally {
 impl Tally {
     #[inline(always)]
     pub(crate) fn add(&mut self, step: Step) {
-        self.steps = self.steps.and(step);
+        self.steps.count(step);
         self.draws += 1;
         if let Some(orbit) = step.orbit() {
             self.truncated += u64::from(orbit.end() == OrbitEnd::Truncated);

@@ -2,10 +2,12 @@
 
 use crate::{Error, Rule};
 
-/// Each divergence leaves this share of the rejection rate.
+/// Each raise leaves this share of the rejection rate.
 const CAUTION: f64 = 0.7;
-/// Smaller steps than this rate gives seldom cure anything: an edge or a funnel is then the cause.
-const LEAST_REJECTION: f64 = 0.03;
+/// An orbit with a point of less than this weight lowers the rejection rate, but not below this one. Such
+/// points are commoner than divergences, so even a short warm-up meets some. Still smaller steps seldom
+/// cure anything: an edge or a funnel is then the cause.
+const STRAINS: [(f64, f64); 2] = [(1e-10, 0.03), (1e-4, 0.1)];
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Aim {
@@ -19,12 +21,18 @@ impl Aim {
     pub(super) fn new(chosen: Option<f64>, usual: f64) -> Result<Self, Error> {
         let acceptance = Rule::Positive.check("target_acceptance", chosen.unwrap_or(usual))?;
         let rejection = 1.0 - Rule::Below(1.0).check("target_acceptance", acceptance)?;
-        let least = if chosen.is_some() { rejection } else { LEAST_REJECTION };
+        let least = if chosen.is_some() { rejection } else { 0.0 };
         Ok(Self { rejection, least, first: rejection })
     }
 
-    pub(super) fn raise(&mut self) {
-        self.rejection = self.least.max(CAUTION * self.rejection);
+    /// Takes the least weight in an orbit. Returns the factor for the step, whose square the rejection
+    /// rate roughly follows.
+    pub(super) fn heed(&mut self, least_weight: f64) -> f64 {
+        let before = self.rejection;
+        if let Some(&(_, floor)) = STRAINS.iter().find(|(weight, _)| least_weight < *weight) {
+            self.rejection = (CAUTION * before).max(self.least).max(floor).min(before);
+        }
+        (self.rejection / before).sqrt()
     }
 
     /// Positive if the step should grow. Near 1 the rate hardly answers to the step, which the gain

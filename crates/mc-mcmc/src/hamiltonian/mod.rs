@@ -9,6 +9,7 @@ mod lanes;
 mod mala;
 mod metric;
 mod nuts;
+mod reach;
 mod state;
 mod tree;
 mod warmup;
@@ -34,7 +35,8 @@ macro_rules! settings_of {
             const ACCEPTANCE: f64 = $acceptance;
 
             #[doc = concat!("The acceptance rate to tune the step size for: ", $acceptance, " if left out.")]
-            /// A higher one takes smaller steps, which can cure divergences.
+            /// A higher one takes smaller steps, which can cure divergences. So if it is left out, each
+            /// orbit that diverges or nearly does late in warm-up raises it, as far as 0.97.
             pub fn target_acceptance(mut self, acceptance: f64) -> Self {
                 self.settings.acceptance = Some(acceptance);
                 self

@@ -8,7 +8,8 @@ use crate::{Differentiable, Error, Kernel, Phase, Point, Rule, RunLength, Step, 
 /// The No-U-Turn sampler (Hoffman and Gelman, 2014): Hamiltonian Monte Carlo that follows each orbit until
 /// it turns back. It is the first choice for a smooth target with a gradient.
 ///
-/// Warm-up tunes the step size and the [`Metric`](crate::Metric). Where the target curves too sharply for
+/// Warm-up tunes the step size and the [`Metric`](crate::Metric), and lengthens the orbits if some
+/// parameter moves slowly. Where the target curves too sharply for
 /// the step, or ends at an edge, the orbit diverges and the summary warns. Put a target with edges in a
 /// [`Constrained`](crate::Constrained). See [`WithGradient`](crate::WithGradient) for an example.
 #[derive(Clone, Copy, Debug, PartialEq)]

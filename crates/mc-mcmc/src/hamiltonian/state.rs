@@ -7,6 +7,7 @@ use super::aim::Aim;
 use super::climb::climb;
 use super::dynamics::{Dynamics, Site, weight};
 use super::metric::{Metric, Stretch};
+use super::reach::Reach;
 use super::tree::Tree;
 use super::warmup::Warmup;
 use crate::error::same_size;
@@ -37,6 +38,7 @@ pub struct HamiltonianState {
     /// `None` if the step size is fixed.
     acceptance: Option<Aim>,
     warmup: Warmup,
+    reach: Reach,
 }
 
 impl HamiltonianState {
@@ -62,6 +64,7 @@ impl HamiltonianState {
             step_size: TunedScale::new(step_size, 0.0),
             acceptance: settings.step_size.is_none().then_some(acceptance),
             warmup,
+            reach: Reach::default(),
         };
         // The chain's own generator must supply its momenta.
         let fresh = state.dynamics.clone();
@@ -113,7 +116,7 @@ impl HamiltonianState {
             Course::NoUTurn { max_depth } => self.tree.sample(
                 (target, &mut self.dynamics),
                 &mut self.here,
-                (size, max_depth.min(most)),
+                (size, [self.reach.least_depth(size), max_depth.min(most)]),
                 rng,
             )?,
             Course::Leapfrogs(count) => self.follow(target, size, count, rng)?,
@@ -177,12 +180,21 @@ impl HamiltonianState {
         rng: &mut Stream,
     ) -> Result<(), Error> {
         if let Some(aim) = &mut self.acceptance {
-            if orbit.end() == OrbitEnd::Divergent && !self.warmup.is_early() {
-                aim.raise();
+            if !self.warmup.is_early() {
+                let least_weight = orbit.acceptance().min(self.tree.least_weight);
+                self.step_size.multiply(aim.heed(match orbit.end() {
+                    OrbitEnd::Divergent => 0.0,
+                    _ => least_weight,
+                }));
             }
             self.step_size.learn(aim.error(orbit.acceptance()));
         }
         let Dynamics { dimension, shape, .. } = &mut self.dynamics;
+        if self.warmup.is_settled() {
+            self.reach.add(&self.here.position[..*dimension], orbit);
+        } else if !self.warmup.is_early() {
+            self.reach.conclude();
+        }
         if let Some(better) = self.warmup.learn(&self.here, *dimension, orbit.leapfrogs(), shape) {
             *shape = better;
             if self.warmup.is_early() {

@@ -29,6 +29,8 @@ struct Span {
 struct Marks {
     all: Vec<Mark>,
     free: Vec<usize>,
+    /// Spans of a lesser depth are not checked.
+    least_depth: u32,
 }
 
 impl Marks {
@@ -39,9 +41,11 @@ impl Marks {
         Span { first: index, last: index }
     }
 
-    /// `None` if they make a U-turn.
-    fn join(&mut self, older: Span, newer: Span, step: f64) -> Option<Span> {
-        let turns = |near: usize, far: usize| self.all[near].turns(&self.all[far], step);
+    /// The span of `2^depth` points that they make, or `None` if it is a U-turn.
+    fn join(&mut self, older: Span, newer: Span, step: f64, depth: u32) -> Option<Span> {
+        let turns = |near: usize, far: usize| {
+            depth >= self.least_depth && self.all[near].turns(&self.all[far], step)
+        };
         if turns(older.first, newer.last) {
             return None;
         }
@@ -85,6 +89,8 @@ pub(super) struct Tree {
     /// The finished subtrees that await a sibling.
     pending: Vec<Span>,
     candidate: Site,
+    /// The least weight of any point in the last orbit.
+    pub(super) least_weight: f64,
 }
 
 /// The sums over one doubling, and over the whole orbit.
@@ -102,9 +108,10 @@ impl Tree {
         let all = (0..count).map(|_| Mark { momentum: zeros(dimension), travel: zeros(dimension) });
         Self {
             ends: [(); 2].map(|()| Particle::new(dimension)),
-            marks: Marks { all: all.collect(), free: Vec::with_capacity(count) },
+            marks: Marks { all: all.collect(), free: Vec::with_capacity(count), least_depth: 0 },
             pending: Vec::with_capacity(count),
             candidate: Site::new(dimension),
+            least_weight: 1.0,
         }
     }
 
@@ -112,12 +119,14 @@ impl Tree {
         &mut self,
         (target, dynamics): (&dyn Differentiable, &mut Dynamics),
         here: &mut Site,
-        (size, max_depth): (f64, u32),
+        (size, [least_depth, max_depth]): (f64, [u32; 2]),
         rng: &mut Stream,
     ) -> Result<Orbit, Error> {
         let [back, forth] = &mut self.ends;
         let first_energy = dynamics.launch(back, here, rng);
         forth.copy(back);
+        self.least_weight = 1.0;
+        self.marks.least_depth = least_depth.min(max_depth);
         self.marks.free.clear();
         self.marks.free.extend(0..self.marks.all.len());
         let mut edges = [self.marks.of(back).first; 2];
@@ -147,7 +156,7 @@ impl Tree {
             }
             old_weight += tally.weight;
             let older = Span { first: edges[1 - side], last: edges[side] };
-            if self.marks.join(older, newer, step).is_none() {
+            if self.marks.join(older, newer, step, depth + 1).is_none() {
                 end = OrbitEnd::Complete;
                 break;
             }
@@ -177,14 +186,15 @@ impl Tree {
             };
             tally.acceptance += weight.min(1.0);
             tally.weight += weight;
+            self.least_weight = self.least_weight.min(weight);
             if leaf == 0 || rng.random::<f64>() * tally.weight < weight {
                 self.candidate.copy(&particle.site);
                 tally.candidate_energy = energy;
             }
             let mut span = self.marks.of(particle);
-            for _ in 0..leaf.trailing_ones() {
+            for level in 1..=leaf.trailing_ones() {
                 let older = self.pending.pop().expect("each set bit has left a subtree");
-                let Some(joined) = self.marks.join(older, span, step) else {
+                let Some(joined) = self.marks.join(older, span, step, level) else {
                     return Ok(Err(OrbitEnd::Complete));
                 };
                 span = joined;

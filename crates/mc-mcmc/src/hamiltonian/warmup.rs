@@ -63,6 +63,11 @@ impl Warmup {
         self.steps < self.length / 3
     }
 
+    /// Whether the metric is roughly known, with time left to act on what the orbits show.
+    pub(super) fn is_settled(&self) -> bool {
+        !self.is_early() && self.steps < self.last()
+    }
+
     /// Long orbits are wasted while the metric is still improving with every few draws.
     pub(super) fn max_depth(&self) -> u32 {
         if self.is_early() && self.will_learn() {

@@ -80,7 +80,7 @@ impl<P: Position + ?Sized> Point<P> {
     ///
     /// `ln_hastings` is `ln q(back) - ln q(forth)` for the proposal's density `q`: 0 only if that is
     /// symmetric.
-    #[inline]
+    #[inline(always)]
     pub fn accept_or_reject(
         &mut self,
         proposal: &mut Self,
@@ -93,7 +93,9 @@ impl<P: Position + ?Sized> Point<P> {
             let is_outside = proposal.ln_density == f64::NEG_INFINITY;
             Step::new(if is_outside { Verdict::Rejected } else { Verdict::NotANumber }, ln_ratio)
         } else if Exponential::STANDARD.sample(rng) > -ln_ratio {
-            std::mem::swap(self, proposal);
+            // Swapped whole, they would be read in wider pieces than were just written, which stalls.
+            std::mem::swap(&mut self.position, &mut proposal.position);
+            std::mem::swap(&mut self.ln_density, &mut proposal.ln_density);
             Step::new(Verdict::Accepted, ln_ratio)
         } else {
             Step::new(Verdict::Rejected, ln_ratio)

@@ -63,15 +63,23 @@ impl Step {
     /// This step and then another.
     #[inline]
     #[must_use]
-    pub fn and(self, next: Self) -> Self {
-        Self {
-            proposals: self.proposals.saturating_add(next.proposals),
-            accepted: self.accepted + next.accepted,
-            not_a_number: self.not_a_number.saturating_add(next.not_a_number),
-            divergences: self.divergences.saturating_add(next.divergences),
-            ln_ratio: if next.proposals == 0 { self.ln_ratio } else { next.ln_ratio },
-            orbit: if self.divergences > 0 { self.orbit } else { next.orbit.or(self.orbit) },
+    pub fn and(mut self, next: Self) -> Self {
+        if next.proposals > 0 {
+            self.ln_ratio = next.ln_ratio;
         }
+        if self.divergences == 0 && next.orbit.is_some() {
+            self.orbit = next.orbit;
+        }
+        self.count(next);
+        self
+    }
+
+    #[inline(always)]
+    pub(crate) fn count(&mut self, next: Self) {
+        self.proposals = self.proposals.saturating_add(next.proposals);
+        self.accepted += next.accepted;
+        self.not_a_number = self.not_a_number.saturating_add(next.not_a_number);
+        self.divergences = self.divergences.saturating_add(next.divergences);
     }
 
     /// The share of its proposals that were accepted. An orbit counts by its chance.

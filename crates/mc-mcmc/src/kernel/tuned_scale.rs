@@ -28,6 +28,10 @@ impl TunedScale {
         self.value
     }
 
+    pub(crate) fn multiply(&mut self, factor: f64) {
+        *self = Self { last_error: self.last_error, ..Self::new(self.value * factor, self.turns) };
+    }
+
     /// Grows for a positive error, and shrinks for a negative one.
     pub(crate) fn learn(&mut self, error: f64) {
         self.turns += f64::from(error * self.last_error < 0.0);

@@ -43,7 +43,11 @@ impl<T: Target<K::Position>, K: Kernel<T>> Sampler<T, K> {
                     (rows, log): &mut (&mut [f64], Log),
                     part: Range<usize>| {
             for row in rows[part.start * width..part.end * width].chunks_exact_mut(width) {
-                log.add(walker.advance()?, walker.point().ln_density());
+                if walker.is_unthinned() {
+                    log.add(walker.step()?, walker.point().ln_density());
+                } else {
+                    log.add(walker.advance()?, walker.point().ln_density());
+                }
                 write(walker.point().position(), row)?;
             }
             Ok(())

@@ -55,17 +55,32 @@ impl<'a, T, K: Kernel<T>> Walker<'a, T, K> {
     /// # Errors
     ///
     /// If the target fails, is `+inf`, or seems improper.
-    #[inline(always)]
+    #[inline]
     pub fn advance(&mut self) -> Result<Step, Error> {
         if self.warmup_left > 0 {
             self.warm_up(usize::MAX)?;
         }
-        let Self { target, kernel, point, state, rng, .. } = self;
         let mut all = Step::NONE;
         for _ in 0..self.thin {
-            all = all.and(kernel.step(target, point, state, Phase::Sampling, rng)?);
+            all = all.and(self.step()?);
         }
         Ok(all)
+    }
+
+    /// Whether a draw is one [`step`](Self::step), whose account the compiler can keep in registers.
+    pub(super) fn is_unthinned(&self) -> bool {
+        self.thin == 1
+    }
+
+    #[inline(always)]
+    pub(super) fn step(&mut self) -> Result<Step, Error> {
+        self.kernel.step(
+            self.target,
+            &mut self.point,
+            &mut self.state,
+            Phase::Sampling,
+            &mut self.rng,
+        )
     }
 
     /// Takes up to so many of the steps of warm-up that are left.

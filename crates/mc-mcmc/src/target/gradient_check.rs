@@ -43,6 +43,7 @@ impl GradientCheck {
             .ln_density_and_gradient(position, &mut gradient)
             .map_err(|source| Error::Target { position: position.to_vec(), source })?;
         let (mut differences, mut mismatches, mut moved) = (vec![], vec![], position.to_vec());
+        let mut nearby = gradient.clone();
         for (parameter, (&x, claimed)) in position.iter().zip(&gradient).enumerate() {
             let along = |x| {
                 moved[parameter] = x;
@@ -50,8 +51,13 @@ impl GradientCheck {
             };
             let (slope, error) = derivative(along, x, centre.ln_density())
                 .ok_or(Error::Edge { parameter, value: x })?;
+            // At a mode, the last bits of the position are all that there is to the slope.
+            moved[parameter] = x * (1.0 + 16.0 * f64::EPSILON);
+            let blur = target
+                .ln_density_and_gradient(&moved, &mut nearby)
+                .map_or(0.0, |_| (nearby[parameter] - claimed).abs());
             moved[parameter] = x;
-            let agrees = (claimed - slope).abs() <= 10.0 * error + TOLERANCE * slope.abs();
+            let agrees = (claimed - slope).abs() <= 10.0 * error + blur + TOLERANCE * slope.abs();
             mismatches.extend((!agrees).then_some(parameter));
             differences.push(slope);
         }
@@ -77,23 +83,28 @@ impl GradientCheck {
 /// The slope and its error, by Richardson's extrapolation. The steps grow until that error has long been
 /// rising: longer ones might agree only because they pass over a whole bump.
 fn derivative(mut function: impl FnMut(f64) -> f64, x: f64, value: f64) -> Option<(f64, f64)> {
+    // Under doubling, rounded differences could double exactly and so seem to have settled.
+    const GROWTH: f64 = 1.7;
     let mut step = if x == 0.0 { 1e-40 } else { (1e-14 * x.abs()).max(1e-300) };
-    let (mut best, mut rises, mut shorter) = (None::<(f64, f64)>, 0, [f64::NAN; 2]);
-    while rises < 6 && step < 1e30 * x.abs().clamp(1.0, 1e200) {
+    let (mut best, mut rises) = (None::<(f64, f64)>, 0);
+    let (mut last_slope, mut shorter) = (f64::NAN, [f64::NAN; 3]);
+    while rises < 8 && step < 1e30 * x.abs().clamp(1.0, 1e200) {
         let (above, below) = (function(x + step), function(x - step));
         let slope = (above - below) / ((x + step) - (x - step));
         if !slope.is_finite() {
             break;
         }
-        let extrapolated = shorter[0] + (shorter[0] - slope) / 3.0;
+        let extrapolated = last_slope + (last_slope - slope) / (GROWTH * GROWTH - 1.0);
         let rounding = 8.0 * f64::EPSILON * (1.0 + value.abs().max(above.abs())) / step;
-        let error = (extrapolated - shorter[1]).abs() + rounding;
+        // Cancellation inside the function adds noise, which shows only as scatter.
+        let error = shorter.iter().map(|old| (extrapolated - old).abs()).sum::<f64>() + rounding;
         match best {
             Some((_, least)) if error >= least => rises += 1,
             _ if error.is_finite() => (best, rises) = (Some((extrapolated, error)), 0),
             _ => {}
         }
-        (shorter, step) = ([slope, extrapolated], 2.0 * step);
+        (last_slope, shorter, step) =
+            (slope, [extrapolated, shorter[0], shorter[1]], GROWTH * step);
     }
     best
 }

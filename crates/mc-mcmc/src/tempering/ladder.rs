@@ -1,7 +1,7 @@
 //! The inverse temperatures of parallel tempering.
 
-/// The share of swaps that tuning aims for. The best for long ladders is 0.234 (Atchadé, Roberts and
-/// Rosenthal, 2011); a little more costs little, and leaves room for error.
+/// The share of swaps that tuning aims for. The best for long ladders is 0.234; a little
+/// more costs little, and leaves room for error.
 const SWAP_RATE: f64 = 0.35;
 /// The logarithms of the first and of the greatest ratio between neighbours.
 const FIRST_GAP: f64 = 0.2;

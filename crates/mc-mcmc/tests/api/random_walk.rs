@@ -1,17 +1,7 @@
+use mc_mcmc::dist::{Cauchy, prelude::*};
 use mc_mcmc::{Draws, Error, RandomWalk, Sampler};
 
-use crate::{SEED, standard_normal};
-
-/// Within four standard errors, with no warning.
-#[track_caller]
-fn assert_mean(draws: &Draws, function: impl Fn(&[f64]) -> f64, exact: f64) {
-    let estimate = draws.expectation(function).unwrap();
-    assert!(
-        (estimate.value() - exact).abs() <= 4.0 * estimate.std_error(),
-        "{estimate}, not {exact}"
-    );
-    assert!(estimate.warnings().is_empty(), "{estimate}");
-}
+use crate::{SEED, assert_acceptance, assert_mean, standard_normal};
 
 /// The smallest effective size over what an ideal random walk gets, `0.3 / d` a draw.
 fn efficiency(draws: &Draws) -> f64 {
@@ -23,15 +13,13 @@ fn efficiency(draws: &Draws) -> f64 {
 
 #[test]
 fn fixed_steps_on_a_cauchy_target_have_the_exact_acceptance() {
-    for (std_dev, exact) in [(2.0, 0.627532), (20.0, 0.170970)] {
+    for (std_dev, exact) in [(0.2, 0.949536), (2.0, 0.627532), (20.0, 0.170970)] {
         let sampler =
             Sampler::new(|x: &[f64]| -(x[0] * x[0]).ln_1p(), RandomWalk::fixed(std_dev).unwrap());
-        let rates =
-            sampler.start([0.0]).chains(32).draws(100_000).run(SEED).unwrap().acceptance_rates();
-        let mean = rates.iter().sum::<f64>() / 32.0;
-        let error =
-            (rates.iter().map(|rate| (rate - mean).powi(2)).sum::<f64>() / 31.0 / 32.0).sqrt();
-        assert!((mean - exact).abs() < 4.0 * error, "{mean} ± {error}");
+        // Exact starts, since short steps take very long to fill the tails.
+        let mut rng = SEED.child(1 << 20).rng();
+        let starts = (0..2_000).map(|_| [Cauchy::new(0.0, 1.0).unwrap().sample(&mut rng)]);
+        assert_acceptance(&sampler.starts(starts).warmup(0).draws(500).run(SEED).unwrap(), exact);
     }
 }
 

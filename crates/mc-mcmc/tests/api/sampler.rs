@@ -1,13 +1,7 @@
-use mc_mcmc::{Draws, Error, RandomWalk, Sampler, SummaryWarning};
+use mc_mcmc::{Error, RandomWalk, Sampler, SummaryWarning};
 use ndarray::Axis;
 
-use crate::{SEED, standard_normal};
-
-#[track_caller]
-fn assert_refused(result: Result<Draws, Error>, naming: &str) {
-    let message = result.unwrap_err().to_string();
-    assert!(message.contains(naming), "{message}");
-}
+use crate::{SEED, assert_refused, standard_normal};
 
 #[test]
 fn start_outside_the_support_is_an_error_before_the_first_step() {
