@@ -136,10 +136,29 @@ def integrate(evaluations, method, seed, family, dimension, *numbers):
     return time.perf_counter() - start, float(value)
 
 
+def anneal(dimension, name, bound, seed):
+    """The seconds and the least value of one search."""
+    from scipy.optimize import dual_annealing
+
+    # On ten numbers, plain Python is quicker than NumPy.
+    def rastrigin(x):
+        return sum([10 + v * v - 10 * math.cos(math.tau * v) for v in x.tolist()])
+
+    def ackley(x):
+        x = x.tolist()
+        waves = sum([math.cos(math.tau * v) for v in x]) / len(x)
+        return 20 + math.e - 20 * math.exp(-0.2 * math.hypot(*x) / math.sqrt(len(x))) - math.exp(waves)
+
+    bounds = int(dimension) * [(-float(bound), float(bound))]
+    start = time.perf_counter()
+    found = dual_annealing({"Rastrigin": rastrigin, "Ackley": ackley}[name], bounds, rng=int(seed))
+    return time.perf_counter() - start, float(found.fun)
+
+
 for line in sys.stdin:
     request, items, *rest = line.split()
-    if request == "genz":
-        print(*integrate(items, *rest), flush=True)
+    if request in ("genz", "anneal"):
+        print(*(integrate if request == "genz" else anneal)(items, *rest), flush=True)
         continue
     run = job(request, int(items))
     runs, start = 0, time.perf_counter()

@@ -3,6 +3,7 @@
 //! One list of cases serves both the criterion benches and the `compare` program.
 
 mod accuracy;
+mod annealing;
 mod case;
 mod cases;
 mod compare;

@@ -15,7 +15,6 @@ use nuts_rs::{
 use rand::RngExt;
 use xtask::posteriors::Posterior;
 
-use crate::Programs;
 use crate::compare::{median, verdict};
 
 const SEEDS: u64 = 9;
@@ -27,7 +26,7 @@ const TRIAL: f64 = 2.0;
 /// Each chain's start, in free coordinates.
 type Starts = [Vec<f64>];
 
-pub(crate) fn table(_: &mut Programs) -> String {
+pub(crate) fn table() -> String {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("one thread starts");
     pool.install(rows).unwrap_or_else(|error| format!("NUTS was not measured: {error:#}.\n"))
 }

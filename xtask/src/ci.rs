@@ -8,7 +8,9 @@ use crate::layer::{Layer, check_stack};
 use crate::validate::{self, Depth, Output};
 use crate::workspace::{capture, cargo, succeed};
 
-const EXAMPLES: [&str; 11] = [
+const EXAMPLES: [&str; 13] = [
+    "denoise",
+    "hard_spheres",
     "credit_ratings",
     "recurrence",
     "shuffling",

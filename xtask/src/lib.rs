@@ -14,5 +14,7 @@ pub mod posteriors;
 #[doc = include_str!("../../docs/pagerank.md")]
 #[doc = include_str!("../../docs/continuous-time.md")]
 #[doc = include_str!("../../docs/mcmc.md")]
+#[doc = include_str!("../../docs/annealing.md")]
+#[doc = include_str!("../../docs/spins-and-fields.md")]
 #[doc = include_str!("../../docs/reproducibility.md")]
 struct Manual;

@@ -6,7 +6,7 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::private_rng;
-use crate::{Case, Job, Program};
+use crate::{Case, Job, Program, Programs};
 
 const DIMENSION: usize = 10;
 const STEPS: usize = 10_000;
@@ -49,7 +49,7 @@ pub(super) fn cases() -> Vec<Case> {
     let sampler =
         Sampler::new(ln_density, kernel).start([0.0; DIMENSION]).chains(1).warmup(0).draws(STEPS);
     let ours = Job::new(move || drop(black_box(sampler.run(Seed::new(1)).expect("it is valid"))));
-    vec![
+    let mut cases = vec![
         Case::new("Random-walk step in 10 dimensions", STEPS, ours)
             .against("rand_distr loop", Job::new(|| drop(black_box(by_hand()))))
             .target(1.5),
@@ -59,5 +59,11 @@ pub(super) fn cases() -> Vec<Case> {
         }
         .against_program("ArviZ", Program::Python, "summary")
         .target(10.0),
-    ]
+    ];
+    cases.extend(super::ising::cases());
+    cases
+}
+
+pub(super) fn tables(programs: &mut Programs) -> String {
+    format!("{}\n{}", crate::annealing::table(programs), crate::nuts::table())
 }

@@ -3,6 +3,7 @@
 mod chain;
 mod dist;
 mod integrate;
+mod ising;
 mod mcmc;
 mod rng;
 
@@ -37,7 +38,7 @@ pub const LAYERS: &[Layer] = &[
         second_table: Some(crate::accuracy::table),
     },
     Layer { name: "chain", cases: chain::cases, second_table: Some(crate::scale::table) },
-    Layer { name: "mcmc", cases: mcmc::cases, second_table: Some(crate::nuts::table) },
+    Layer { name: "mcmc", cases: mcmc::cases, second_table: Some(mcmc::tables) },
 ];
 
 /// The values in one fill: 512 KiB of them, which stay in the second-level cache.

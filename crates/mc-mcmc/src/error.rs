@@ -96,12 +96,47 @@ pub enum Error {
         /// All that it covers.
         values: Vec<f64>,
     },
-    /// A block lists a coordinate twice.
-    #[error("coordinate {coordinate} is in the block twice")]
-    RepeatedCoordinate {
+    /// A block, a bond, a clique or a tour lists something twice.
+    #[error("{name} {index} is listed twice")]
+    Repeated {
+        /// What it lists.
+        name: &'static str,
         /// Which.
-        coordinate: usize,
+        index: usize,
     },
+    /// A landscape's changes in energy are wrong.
+    #[error("the changes of the moves made add up to an energy of {summed}, but it is {energy}")]
+    Drift {
+        /// What they add up to.
+        summed: f64,
+        /// What the landscape says.
+        energy: f64,
+    },
+    /// A matrix of distances is not symmetric.
+    #[error("the distance from city {from} to {to} is {forth}, but the way back is {back}")]
+    Asymmetric {
+        /// The row, from 0.
+        from: usize,
+        /// The column.
+        to: usize,
+        /// The entry there.
+        forth: f64,
+        /// Its mirror image.
+        back: f64,
+    },
+    /// A scan has missed the critical point.
+    #[error(
+        "the Binder cumulants do not clearly cross between beta {low} and {high}; scan elsewhere, or for longer"
+    )]
+    NoCrossing {
+        /// The least inverse temperature.
+        low: f64,
+        /// The greatest.
+        high: f64,
+    },
+    /// A random field's potentials may contradict each other.
+    #[error("no labels were found that every potential and clamp allows")]
+    Infeasible,
     /// A ladder is out of order.
     #[error(
         "inverse temperatures must start at 1 and fall to no less than 1e-100, got {inverse_temperatures:?}"

@@ -31,6 +31,9 @@
 //! | Several modes | [`Tempering`] around another |
 //! | Several kernels | [`Sequence`], [`Choice`], [`OnBlock`] |
 //!
+//! Built on these are the [`Annealer`], which minimises a [`Bounded`] function, a [`Salesman`]'s tour or
+//! any [`Landscape`]; the Ising and Potts [`SpinModel`]s; and discrete [`RandomField`]s.
+//!
 //! # Features
 //!
 //! - `rayon` (default): chains run in parallel. Results are the same without it.
@@ -52,27 +55,36 @@ macro_rules! debug_by_name {
     };
 }
 
+mod anneal;
 mod compose;
 mod constrained;
 mod coordinates;
 mod draws;
 mod error;
+mod field;
 mod finite;
 mod gibbs;
 mod hamiltonian;
+mod heat_bath;
 mod invariance;
 mod kernel;
 mod metropolis;
 mod random_walk;
+mod salesman;
 mod sampler;
+mod spins;
 mod target;
 mod tempering;
 
+pub use anneal::{
+    Annealed, Annealer, AnnealingStage, Bounded, Cooling, Landscape, Perturbed, Schedule,
+};
 pub use compose::{Choice, Kernels, OnBlock, Sequence};
 pub use constrained::{Constrained, Constraint, Unconstrained};
 pub use coordinates::{Componentwise, Slice};
 pub use draws::{Draws, ParameterSummary, Summary, SummaryWarning};
 pub use error::Error;
+pub use field::{ExactField, RandomField};
 pub use finite::FiniteTarget;
 pub use gibbs::Gibbs;
 pub use hamiltonian::{Hmc, Mala, Metric, Nuts};
@@ -83,19 +95,28 @@ pub use mc_integrate::{EffectiveSize, Estimate, Stop, Undefined, UserError, Warn
 pub use mc_rng::{InvalidParameter, Rule, Seed, Stream};
 pub use metropolis::{Hastings, Metropolis, Proposal};
 pub use random_walk::RandomWalk;
+pub use salesman::{Distance, Salesman, Tour, TourMove};
 pub use sampler::{Averages, Progress, Sampler, Walker};
+pub use spins::{
+    Bonds, Boundary, Observables, Onsager, SpinModel, SpinSampler, SpinStart, SpinUpdate,
+    SpinWalker, critical_beta,
+};
 pub use target::{Differentiable, GradientCheck, LnDensity, Target, WithGradient};
 pub use tempering::Tempering;
 pub use {mc_chain as chain, mc_dist as dist, mc_integrate as integrate, ndarray, rand};
 
 /// Types that kernels make for themselves, which a program seldom has to name: each chain's state, the
-/// ready-made proposals, and the targets that an inner kernel sees.
+/// ready-made proposals and moves, and the targets that an inner kernel sees.
 pub mod parts {
+    pub use crate::anneal::{BoundedMove, BoundedState, Scored};
     pub use crate::compose::{BlockState, Conditional};
     pub use crate::constrained::ConstrainedState;
     pub use crate::coordinates::CoordinateState;
+    pub use crate::field::{FieldKernel, FieldKernelState};
     pub use crate::hamiltonian::HamiltonianState;
     pub use crate::metropolis::{Asymmetric, Independence, Symmetric};
     pub use crate::random_walk::RandomWalkState;
+    pub use crate::salesman::TourChange;
+    pub use crate::spins::{SpinKernel, SpinKernelState};
     pub use crate::tempering::{Tempered, TemperingState};
 }

@@ -14,13 +14,14 @@ use mc_integrate::{
 };
 use mc_mcmc::rand::RngExt;
 use mc_mcmc::{
-    Constrained, Constraint, Nuts, RandomWalk, Sampler, Stream, Tempering, WithGradient,
+    Annealer, Bounded, Constrained, Constraint, Distance, Nuts, RandomWalk, Salesman, Sampler,
+    SpinModel, SpinSampler, SpinUpdate, Stream, Tempering, WithGradient,
 };
 use mc_rng::{Blocks, SimdLevel};
 
 const SEED: Seed = Seed::new(7);
 
-const PINNED: [(&str, u64); 11] = [
+const PINNED: [(&str, u64); 13] = [
     ("par_fill", 0x340531ec680ec3ce),
     ("plain", 0xc8f557f9dbcbc113),
     ("importance", 0x374988972f64124e),
@@ -31,6 +32,8 @@ const PINNED: [(&str, u64); 11] = [
     ("pagerank", 0xd30f45e012f30734),
     ("random walk", 0xbe74c1716216bf73),
     ("tempered nuts", 0x22b6479e404c22a1),
+    ("annealing", 0x1bf239dcec53a46d),
+    ("spins", 0xa71e81e78147974f),
     ("summary", 0xa0d1ce70a793843e),
 ];
 
@@ -110,8 +113,28 @@ fn tempered_nuts() -> Vec<f64> {
     sampler.warmup(100).draws(20).run(SEED).unwrap().view().iter().copied().collect()
 }
 
+fn annealing() -> Vec<f64> {
+    let mut rng = SEED.rng();
+    let towns: Vec<_> = (0..60).map(|_| [0; 2].map(|_| 50.0 * rng.random::<f64>())).collect();
+    let salesman = Annealer::new(Salesman::from_points(&towns, Distance::Geographic).unwrap());
+    let valley = Bounded::new(|x: &[f64]| (x[0] - x[1] * x[1]).abs() + x[0], vec![-1.0..=1.0; 2]);
+    let tours = salesman.moves(5_000).restarts(5).run(SEED).unwrap();
+    [tours.energies(), Annealer::new(valley.unwrap()).moves(500).run(SEED).unwrap().energies()]
+        .concat()
+}
+
+/// The first lattice is cut into several strips.
+fn spins() -> Vec<f64> {
+    let cases = [(1_500, SpinUpdate::Metropolis), (30, SpinUpdate::Gibbs), (9, SpinUpdate::Wolff)];
+    let run = |(side, update)| {
+        let sampler = SpinSampler::new(SpinModel::square(side).unwrap()).update(update);
+        numbers(sampler.chains(2).warmup(0).sweeps(4).run(0.4, SEED).unwrap().energy().clone())
+    };
+    cases.map(run).concat()
+}
+
 /// The functions here use only arithmetic and square roots, which every machine rounds alike.
-fn fingerprints() -> [(&'static str, u64); 11] {
+fn fingerprints() -> [(&'static str, u64); 13] {
     let of = |estimate: Estimate| fingerprint(numbers(estimate));
     let ln_target = |x: &[f64]| -(x[0] - 9.0).abs() * (x[0] - 9.0).abs().sqrt();
     let proposal = CrossEntropy::default().for_target(ln_target, Normal::STANDARD, SEED).unwrap();
@@ -151,6 +174,8 @@ fn fingerprints() -> [(&'static str, u64); 11] {
         ("pagerank", fingerprint(PageRank::default().run(&graph).unwrap().scores().to_vec())),
         ("random walk", fingerprint(chains.view().iter().copied())),
         ("tempered nuts", fingerprint(tempered_nuts())),
+        ("annealing", fingerprint(annealing())),
+        ("spins", fingerprint(spins())),
         ("summary", fingerprint(diagnostics.map(Result::unwrap))),
     ]
 }

@@ -26,7 +26,7 @@ impl<K> OnBlock<K> {
         for &coordinate in &self.coordinates {
             Rule::Below(dimension as f64).check("a block's coordinate", coordinate as f64)?;
             if std::mem::replace(&mut is_taken[coordinate], true) {
-                return Err(Error::RepeatedCoordinate { coordinate });
+                return Err(Error::Repeated { name: "coordinate", index: coordinate });
             }
         }
         Ok(())

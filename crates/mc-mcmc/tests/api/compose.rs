@@ -115,7 +115,7 @@ fn bad_compositions_are_named() {
         Sampler::new(standard_normal, Choice::new(blocks, weights)?).start([0.0; 2]).run(SEED)
     };
     assert_refused(run(vec![block(&[2])], &[1.0]), "must be below 2, got 2");
-    assert_refused(run(vec![block(&[1, 1])], &[1.0]), "coordinate 1 is in the block twice");
+    assert_refused(run(vec![block(&[1, 1])], &[1.0]), "coordinate 1 is listed twice");
     assert_refused(run(vec![block(&[])], &[1.0]), "got 0");
     assert_refused(run(vec![block(&[0])], &[1.0, 1.0]), "weights must be 1, got 2");
     assert_refused(run(vec![block(&[0])], &[-1.0]), "-1");

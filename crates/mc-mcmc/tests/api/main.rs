@@ -1,17 +1,21 @@
 //! Tests through the public API, one module a topic.
 
 mod allocation;
+mod annealing;
 mod compose;
 mod constrained;
 mod diagnostics;
 mod export;
+mod field;
 mod finite;
 mod hamiltonian;
 mod invariance;
 mod metropolis;
 mod random_walk;
 mod running;
+mod salesman;
 mod sampler;
+mod spins;
 mod tempering;
 
 use mc_mcmc::{Draws, Error, Seed, WithGradient};

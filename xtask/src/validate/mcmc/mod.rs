@@ -2,6 +2,8 @@
 
 mod kernels;
 mod references;
+mod spins;
+mod tours;
 
 use anyhow::Result;
 
@@ -9,9 +11,11 @@ use super::checks::Checks;
 
 pub fn run(checks: &mut Checks) -> Result<()> {
     kernels::run(checks)?;
-    if let Some(data) = checks.data("posteriordb and CmdStan") {
+    spins::run(checks)?;
+    if let Some(data) = checks.data("posteriordb, CmdStan and TSPLIB") {
         references::posteriors(checks, &data)?;
         references::diagnostics(checks, &data)?;
+        tours::run(checks, &data)?;
     }
     Ok(())
 }

@@ -1,0 +1,221 @@
+//! Real functions on a box.
+
+use std::ops::{Deref, RangeInclusive};
+
+use rand::RngExt;
+
+use crate::error::same_size;
+use crate::{Error, Landscape, Rule, Stream};
+
+/// Random points that are tried for a start, and that are valued for the first temperature.
+const ATTEMPTS: usize = 10_000;
+const SAMPLES: usize = 100;
+/// The last temperature over the first, which leaves little but rounding.
+const SPAN: f64 = 1e-14;
+/// Past positions that are kept, for each coordinate and at most.
+const MEMORY: [usize; 2] = [4, 64];
+/// A step's factors after a success and a failure, which balance at one success in three.
+const GROW: f64 = 1.21;
+const SHRINK: f64 = 1.0 / 1.1;
+
+/// A real function to minimise within bounds: a [`Landscape`] whose steps tune themselves.
+///
+/// It mixes three moves. A tuned step in one coordinate explores the present basin, a wide one leaves it,
+/// and one along the difference of two past positions follows a slanting valley. Where the function is
+/// `+inf` or NaN, the move is refused. See [`Annealer`](crate::Annealer) for an example.
+#[derive(Clone)]
+pub struct Bounded<F> {
+    function: F,
+    bounds: Vec<(f64, f64)>,
+}
+
+/// The state of a [`Bounded`] landscape, which dereferences to its position.
+#[derive(Clone, Debug, PartialEq)]
+pub struct BoundedState {
+    position: Vec<f64>,
+    value: f64,
+    /// Rows of past positions, and the moves made since the start.
+    history: Vec<f64>,
+    age: usize,
+    trial: Vec<f64>,
+    /// For each coordinate as a share of its range, and last for the differences.
+    steps: Vec<f64>,
+}
+
+/// A move in a [`Bounded`] landscape.
+#[derive(Clone, Copy, Debug)]
+pub struct BoundedMove {
+    shift: Shift,
+    value: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Shift {
+    One { coordinate: usize, by: f64 },
+    Along { rows: [usize; 2], factor: f64 },
+}
+
+impl Deref for BoundedState {
+    type Target = [f64];
+
+    fn deref(&self) -> &[f64] {
+        &self.position
+    }
+}
+
+impl<F: Fn(&[f64]) -> f64> Bounded<F> {
+    /// With a range for each coordinate, ends included.
+    ///
+    /// # Errors
+    ///
+    /// If there is none, or one is reversed or not of finite width.
+    pub fn new(
+        function: F,
+        bounds: impl IntoIterator<Item = RangeInclusive<f64>>,
+    ) -> Result<Self, Error> {
+        let bounds: Vec<_> = bounds.into_iter().map(RangeInclusive::into_inner).collect();
+        Rule::AtLeast(1.0).check("the number of coordinates", bounds.len() as f64)?;
+        for &(low, high) in &bounds {
+            Rule::AtLeast(Rule::Finite.check("a lower bound", low)?)
+                .check("an upper bound", high)?;
+            Rule::AtMost(1e300).check("the width of a range", high - low)?;
+        }
+        Ok(Self { function, bounds })
+    }
+
+    /// The state at a position, to [start](crate::Annealer::start) from.
+    ///
+    /// # Errors
+    ///
+    /// If it is not within the bounds.
+    pub fn state(&self, position: &[f64]) -> Result<BoundedState, Error> {
+        same_size("the number of coordinates", self.bounds.len(), position.len())?;
+        for (&x, &(low, high)) in position.iter().zip(&self.bounds) {
+            Rule::AtMost(high).check("the start", Rule::AtLeast(low).check("the start", x)?)?;
+        }
+        Ok(self.state_at(position.to_vec()))
+    }
+
+    fn state_at(&self, position: Vec<f64>) -> BoundedState {
+        BoundedState {
+            value: (self.function)(&position),
+            history: position.repeat(self.rows()),
+            age: 0,
+            trial: position.clone(),
+            steps: vec![0.25; position.len() + 1],
+            position,
+        }
+    }
+
+    fn rows(&self) -> usize {
+        (MEMORY[0] * self.bounds.len()).min(MEMORY[1])
+    }
+
+    fn anywhere(&self, rng: &mut Stream) -> Vec<f64> {
+        let pick = |&(low, high): &(f64, f64)| (low + (high - low) * rng.random::<f64>()).min(high);
+        self.bounds.iter().map(pick).collect()
+    }
+
+    /// A step past a bound stops there, so that a minimum on it is reached exactly.
+    fn shift(&self, shift: Shift, history: &[f64], position: &mut [f64]) {
+        let dimension = self.bounds.len();
+        let mut add = |i: usize, by: f64| {
+            position[i] = (position[i] + by).clamp(self.bounds[i].0, self.bounds[i].1);
+        };
+        match shift {
+            Shift::One { coordinate, by } => add(coordinate, by),
+            Shift::Along { rows, factor } => {
+                let [from, to] = rows.map(|row| &history[row * dimension..][..dimension]);
+                (0..dimension).for_each(|i| add(i, factor * (to[i] - from[i])));
+            }
+        }
+    }
+
+    /// With the index of the step that it tunes.
+    fn choose(&self, state: &BoundedState, rng: &mut Stream) -> (Shift, Option<usize>) {
+        let dimension = self.bounds.len();
+        let (coordinate, unit) =
+            (rng.random_range(0..dimension as u32) as usize, rng.random::<f64>());
+        let ((low, high), signed) = (self.bounds[coordinate], 2.0 * unit - 1.0);
+        let one = |by| Shift::One { coordinate, by };
+        match rng.random_range(0..10_u32) {
+            0..3 => (one(signed * state.steps[coordinate] * (high - low)), Some(coordinate)),
+            3 => (one(low + unit * (high - low) - state.position[coordinate]), None),
+            4..6 => (one(signed * (high - low) / f64::from(2 << rng.random_range(0..7_u32))), None),
+            _ => {
+                let count = self.rows() as u32;
+                let (first, gap) = (rng.random_range(0..count), rng.random_range(1..count));
+                let rows = [first, (first + gap) % count].map(|row| row as usize);
+                (Shift::Along { rows, factor: signed * state.steps[dimension] }, Some(dimension))
+            }
+        }
+    }
+}
+
+impl<F: Fn(&[f64]) -> f64 + Sync> Landscape for Bounded<F> {
+    type State = BoundedState;
+    type Move = BoundedMove;
+
+    fn start(&self, rng: &mut Stream) -> BoundedState {
+        let found =
+            (0..ATTEMPTS).map(|_| self.anywhere(rng)).find(|x| (self.function)(x).is_finite());
+        self.state_at(found.unwrap_or_else(|| self.anywhere(rng)))
+    }
+
+    fn energy(&self, state: &BoundedState) -> f64 {
+        // The state may have been made for another box.
+        let is_inside = state.len() == self.bounds.len()
+            && state.iter().zip(&self.bounds).all(|(x, (low, high))| (low..=high).contains(&x));
+        if is_inside { state.value } else { f64::INFINITY }
+    }
+
+    fn propose(
+        &self,
+        state: &mut BoundedState,
+        allowance: f64,
+        rng: &mut Stream,
+    ) -> Option<(BoundedMove, f64)> {
+        let (shift, tuned) = self.choose(state, rng);
+        state.trial.copy_from_slice(&state.position);
+        self.shift(shift, &state.history, &mut state.trial);
+        let value = (self.function)(&state.trial);
+        let change = value - state.value;
+        if let Some(index) = tuned {
+            let factor = if change <= allowance { GROW } else { SHRINK };
+            state.steps[index] = (factor * state.steps[index]).clamp(1e-30, 2.0);
+        }
+        Some((BoundedMove { shift, value }, change))
+    }
+
+    fn apply(&self, state: &mut BoundedState, step: &BoundedMove) {
+        self.shift(step.shift, &state.history, &mut state.position);
+        (state.value, state.age) = (step.value, state.age.wrapping_add(1));
+        let dimension = self.bounds.len();
+        if state.age.is_multiple_of(2 * dimension) {
+            let row = state.age / (2 * dimension) % self.rows();
+            state.history[row * dimension..][..dimension].copy_from_slice(&state.position);
+        }
+    }
+
+    fn size(&self) -> usize {
+        16 * self.rows() * self.bounds.len()
+    }
+
+    fn moves(&self) -> u64 {
+        5_000 * self.bounds.len() as u64
+    }
+
+    fn temperatures(&self, rng: &mut Stream) -> Option<(f64, f64)> {
+        let values = (0..ATTEMPTS).map(|_| (self.function)(&self.anywhere(rng)));
+        let mut values: Vec<_> = values.filter(|value| value.is_finite()).take(SAMPLES).collect();
+        values.sort_by(f64::total_cmp);
+        let least = *values.first()?;
+        let hot = values[values.len() / 2..]
+            .iter()
+            .map(|value| value - least)
+            .find(|gap| gap.is_normal())?;
+        Some((hot, (SPAN * hot).max(f64::MIN_POSITIVE)))
+    }
+}
+
+debug_by_name!(Bounded<F>);

@@ -1,0 +1,160 @@
+//! One run from hot to cold.
+
+use mc_dist::{Exponential, prelude::*};
+
+use super::best::Best;
+use crate::{AnnealingStage, Error, Landscape, Rule, Stream};
+
+const STAGES: u64 = 1_000;
+/// The energy is worked out afresh when it is this far below a term of the sum that gave it.
+const CANCELLATION: f64 = 1e-4;
+/// How far the changes may miss the energy, beside the sizes of their terms. It allows for `f32`.
+const TOLERANCE: f64 = 1e-5;
+
+/// The temperature of each stage, and the moves made by its end.
+pub(super) struct Plan(Vec<(f64, u64)>);
+
+impl Plan {
+    pub(super) fn new(moves: u64, temperature: impl Fn(f64) -> f64) -> Result<Self, Error> {
+        let count = STAGES.min(moves);
+        let stage = |index: u64| {
+            let temperature = temperature(index as f64 / (count - 1).max(1) as f64);
+            let end = u128::from(moves) * u128::from(index + 1) / u128::from(count);
+            Ok((Rule::NonNegative.check("the scheduled temperature", temperature)?, end as u64))
+        };
+        (0..count).map(stage).collect::<Result<_, _>>().map(Self)
+    }
+
+    pub(super) fn moves(&self) -> u64 {
+        self.0.last().map_or(0, |stage| stage.1)
+    }
+
+    /// That of the move with this number.
+    pub(super) fn stage_at(&self, done: u64) -> (f64, u64) {
+        self.0[self.0.partition_point(|stage| stage.1 <= done)]
+    }
+}
+
+/// The moves of one stage.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Counts {
+    proposed: u64,
+    accepted: u64,
+    pub(super) uphill: u64,
+    /// The sum of the sizes of the changes that were made.
+    travel: f64,
+}
+
+pub(super) struct Restart<L: Landscape> {
+    pub(super) state: L::State,
+    pub(super) rng: Stream,
+    pub(super) counts: Counts,
+    energy: f64,
+    /// The greatest size of the energy since it was last worked out.
+    peak: f64,
+    best: Best<L>,
+    done: u64,
+    not_a_number: u64,
+    trace: Vec<AnnealingStage>,
+}
+
+impl<L: Landscape> Restart<L> {
+    pub(super) fn new(landscape: &L, state: L::State, rng: Stream) -> Result<Self, Error> {
+        let energy = Rule::Finite.check("the energy at the start", landscape.energy(&state))?;
+        let (best, counts) = (Best::new(landscape, state.clone(), energy), Counts::default());
+        let peak = energy.abs();
+        Ok(Self { state, rng, counts, energy, peak, best, done: 0, not_a_number: 0, trace: vec![] })
+    }
+
+    /// Goes on until so many moves have been proposed in all.
+    pub(super) fn advance(&mut self, landscape: &L, plan: &Plan, until: u64) -> Result<(), Error> {
+        while self.done < until {
+            let (temperature, end) = plan.stage_at(self.done);
+            self.walk(landscape, temperature, end.min(until) - self.done)?;
+            if self.done == end {
+                self.refresh(landscape)?;
+                self.trace.push(self.standing(plan));
+                self.counts = Counts::default();
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn walk(
+        &mut self,
+        landscape: &L,
+        temperature: f64,
+        moves: u64,
+    ) -> Result<(), Error> {
+        for _ in 0..moves {
+            let allowance =
+                (temperature * Exponential::STANDARD.sample(&mut self.rng)).min(f64::MAX);
+            match landscape.propose(&mut self.state, allowance, &mut self.rng) {
+                Some((step, change)) if change <= allowance => {
+                    self.accept(landscape, step, change)?
+                }
+                Some((_, change)) => self.not_a_number += u64::from(change.is_nan()),
+                None => {}
+            }
+        }
+        self.done += moves;
+        self.counts.proposed += moves;
+        Ok(())
+    }
+
+    #[inline]
+    fn accept(&mut self, landscape: &L, step: L::Move, change: f64) -> Result<(), Error> {
+        landscape.apply(&mut self.state, &step);
+        self.energy += change;
+        self.peak = self.peak.max(self.energy.abs());
+        self.counts.accepted += 1;
+        self.counts.uphill += u64::from(change > 0.0);
+        self.counts.travel += change.abs();
+        if self.energy.abs() < CANCELLATION * self.peak || !self.energy.is_finite() {
+            self.refresh(landscape)?;
+        }
+        self.best.follow(landscape, step, &self.state, self.energy);
+        Ok(())
+    }
+
+    fn refresh(&mut self, landscape: &L) -> Result<(), Error> {
+        let energy = Rule::Finite.check("the energy", landscape.energy(&self.state))?;
+        if (energy - self.energy).abs() > TOLERANCE * (self.peak + self.counts.travel) {
+            return Err(Error::Drift { summed: self.energy, energy });
+        }
+        (self.energy, self.peak) = (energy, energy.abs());
+        Ok(())
+    }
+
+    pub(super) fn standing(&self, plan: &Plan) -> AnnealingStage {
+        match (self.counts.proposed, self.trace.last()) {
+            (0, Some(&ended)) => ended,
+            (proposed, _) => AnnealingStage {
+                fraction: self.done as f64 / plan.moves() as f64,
+                temperature: plan.stage_at(self.done.saturating_sub(1)).0,
+                energy: self.energy,
+                best_energy: self.best.energy,
+                acceptance_rate: self.counts.accepted as f64 / proposed.max(1) as f64,
+            },
+        }
+    }
+
+    pub(super) fn settle(&mut self, landscape: &L) -> Result<(), Error> {
+        self.best.settle(landscape);
+        Rule::Finite.check("the energy", self.best.energy)?;
+        Ok(())
+    }
+
+    pub(super) fn best_energy(&self) -> f64 {
+        self.best.energy
+    }
+
+    pub(super) fn not_a_number(&self) -> u64 {
+        self.not_a_number
+    }
+
+    /// After [`settle`](Self::settle).
+    pub(super) fn into_parts(self) -> (L::State, Vec<AnnealingStage>) {
+        (self.best.into_state(), self.trace)
+    }
+}

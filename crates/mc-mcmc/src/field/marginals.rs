@@ -1,0 +1,88 @@
+//! The law of each site.
+
+use mc_rng::Blocks;
+use ndarray::{Array3, Axis};
+
+use super::gibbs::path;
+use crate::{Error, Estimate, RandomField, Rule, Seed, Stream};
+
+const CHAINS: usize = 4;
+/// The means that each chain keeps of each label.
+const BATCHES: usize = 64;
+const MAX_LABELS: f64 = 2e6;
+/// Warm-ups to try, for a state that breaks no potential.
+const ATTEMPTS: usize = 10;
+
+impl RandomField {
+    /// The probability of each label at each site, from four chains of about so many Gibbs sweeps.
+    ///
+    /// Each chain first cools from the uniform law, for a quarter as long, so that chains which settle in
+    /// different modes draw a warning. It averages the conditional laws, which is less noisy than counting
+    /// labels. The memory is 2 kB for each label.
+    ///
+    /// # Errors
+    ///
+    /// If there are under 64 sweeps or over 2e6 labels in all, or no state of any weight is found.
+    pub fn marginals(&self, sweeps: usize, seed: Seed) -> Result<Vec<Vec<Estimate>>, Error> {
+        Rule::AtLeast(BATCHES as f64).check("sweeps", sweeps as f64)?;
+        let total = Rule::AtMost(MAX_LABELS).check(
+            "the number of labels",
+            self.sites.iter().map(|site| site.labels as f64).sum(),
+        )?;
+        let offsets = self
+            .sites
+            .iter()
+            .scan(0, |next, site| Some(std::mem::replace(next, *next + site.labels)));
+        let (offsets, length): (Vec<_>, _) = (offsets.collect(), sweeps.div_ceil(BATCHES));
+        let mut means = Array3::zeros([CHAINS, BATCHES, total as usize]);
+        let mut chains: Vec<_> = means.outer_iter_mut().collect();
+        let outcomes = Blocks::SINGLE.map_mut(&mut chains, |block, one| {
+            let (mut rng, mut scratch) = (block.rng(seed), self.scratch());
+            let mut labels = self.warmed_up(sweeps / 4, &mut rng)?;
+            for mut batch in one[0].outer_iter_mut() {
+                for _ in 0..length {
+                    self.sweep(
+                        (1.0, f64::INFINITY),
+                        &mut labels,
+                        &mut scratch,
+                        &mut rng,
+                        |site, law| {
+                            (offsets[site]..)
+                                .zip(law)
+                                .for_each(|(column, chance)| batch[column] += chance);
+                        },
+                    );
+                }
+                batch /= length as f64;
+            }
+            Ok(())
+        });
+        outcomes.into_iter().collect::<Result<(), Error>>()?;
+
+        let estimate = |site: usize, label: usize| match self.sites[site].clamped {
+            Some(held) => Estimate::new(f64::from(label == held), 0.0),
+            None => Estimate::from_chains(means.index_axis(Axis(2), offsets[site] + label)),
+        };
+        let law =
+            |site: usize| (0..self.sites[site].labels).map(|label| estimate(site, label)).collect();
+        Ok((0..self.sites.len()).map(law).collect::<Result<_, crate::integrate::Error>>()?)
+    }
+
+    fn warmed_up(&self, sweeps: usize, rng: &mut Stream) -> Result<Vec<usize>, Error> {
+        let mut scratch = self.scratch();
+        for _ in 0..ATTEMPTS {
+            let mut labels = self.uniform(rng);
+            for sweep in 0..sweeps {
+                // The second half is at the field's own law, but for a finite penalty that outweighs all.
+                let fraction = 2.0 * (sweep + 1) as f64 / sweeps as f64;
+                let ease =
+                    if fraction < 1.0 { path(fraction) } else { (1.0, 2.0 * self.range + 40.0) };
+                self.sweep(ease, &mut labels, &mut scratch, rng, |_, _| {});
+            }
+            if self.score(&labels).broken == 0.0 {
+                return Ok(labels);
+            }
+        }
+        Err(Error::Infeasible)
+    }
+}

@@ -1,0 +1,52 @@
+//! The normalising constant, by annealed importance sampling.
+
+use mc_rng::Blocks;
+
+use super::gibbs::path;
+use crate::integrate::Weights;
+use crate::{Error, Estimate, RandomField, Rule, Seed, Warning};
+
+const MAX_RUNS: f64 = 1e8;
+/// Weights worth fewer runs than this, or than this share of them, understate their own error.
+const ENOUGH: (f64, f64) = (30.0, 0.1);
+
+impl RandomField {
+    /// `ln Z`, where `Z` is the product of the potentials summed over all states that the clamps allow.
+    ///
+    /// Each run is cooled from the uniform law in so many Gibbs sweeps, and weighted for its lag. More
+    /// sweeps make the weights more equal; the estimate warns if they are too unequal. Some hundreds of
+    /// runs are enough.
+    ///
+    /// # Errors
+    ///
+    /// If there are under 2 runs or over 1e8, or no sweeps, or no run ends in a state of any weight.
+    pub fn ln_partition(&self, runs: usize, sweeps: usize, seed: Seed) -> Result<Estimate, Error> {
+        let count =
+            Rule::AtMost(MAX_RUNS).check("runs", Rule::AtLeast(2.0).check("runs", runs as f64)?)?;
+        Rule::AtLeast(1.0).check("sweeps", sweeps as f64)?;
+        let ln_weights = Blocks::SINGLE.map(runs as u64, |block| {
+            let (mut rng, mut scratch) = (block.rng(seed), self.scratch());
+            let (mut labels, mut ln_weight, mut last) = (self.uniform(&mut rng), 0.0, path(0.0));
+            for sweep in 1..=sweeps {
+                let next = path(sweep as f64 / (sweeps as f64 + 1.0));
+                ln_weight += self.score(&labels).eased(next.0 - last.0, next.1 - last.1);
+                self.sweep(next, &mut labels, &mut scratch, &mut rng, |_, _| {});
+                last = next;
+            }
+            ln_weight + self.score(&labels).eased(1.0 - last.0, f64::INFINITY)
+        });
+        let weights = Weights::from_ln(&ln_weights).map_err(|_| Error::Infeasible)?;
+        let free = self.sites.iter().filter(|site| site.clamped.is_none());
+        let value = weights.ln_mean() + free.map(|site| libm::log(site.labels as f64)).sum::<f64>();
+        let effective_size = weights.effective_size();
+        let estimate =
+            Estimate::new(value, ((count / effective_size - 1.0).max(0.0) / (count - 1.0)).sqrt())?
+                .with_degrees_of_freedom(effective_size.max(2.0) - 1.0)?
+                .with_evaluations(runs as u64);
+        Ok(if effective_size < ENOUGH.0.max(ENOUGH.1 * count) {
+            estimate.with_warning(Warning::CollapsedWeights { effective_size })
+        } else {
+            estimate
+        })
+    }
+}

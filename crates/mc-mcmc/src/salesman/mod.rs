@@ -1,0 +1,169 @@
+//! The travelling salesman, as a landscape.
+
+mod distance;
+mod moves;
+mod neighbours;
+mod temperatures;
+mod tour;
+
+use ndarray::ArrayView2;
+use rand::RngExt;
+
+use crate::error::same_size;
+use crate::{Error, Landscape, Rule, Stream};
+pub use distance::Distance;
+use distance::Distances;
+pub use moves::{TourChange, TourMove};
+use neighbours::Neighbours;
+pub use tour::Tour;
+
+const MAX_CITIES: f64 = 1e6;
+/// Beyond this, the squares of distances overflow.
+const MAX_NUMBER: f64 = 1e100;
+
+/// The shortest round trip through some cities: a [`Landscape`] whose energy is the length of a [`Tour`].
+///
+/// Most moves join a city to one of about ten neighbours: its nearest, and the nearest in each direction.
+///
+/// ```
+/// use mc_mcmc::{Annealer, Distance, Salesman, Seed};
+///
+/// let grid: Vec<_> = (0..16).map(|i| [f64::from(i % 4), f64::from(i / 4)]).collect();
+/// let salesman = Salesman::from_points(&grid, Distance::Euclidean)?;
+/// let found = Annealer::new(&salesman).moves(10_000).run(Seed::new(1))?;
+/// assert_eq!(found.energy(), 16.0);
+/// println!("{:?}", found.state().cities());
+/// # Ok::<(), mc_mcmc::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Salesman {
+    distances: Distances,
+    neighbours: Neighbours,
+    /// The kind of move for each value of four random bits.
+    kinds: [TourMove; 16],
+}
+
+impl Salesman {
+    /// From the coordinates of up to a million cities.
+    ///
+    /// # Errors
+    ///
+    /// If there are none or too many, or a coordinate is not within ±1e100.
+    pub fn from_points(points: &[[f64; 2]], distance: Distance) -> Result<Self, Error> {
+        check_count(points.len())?;
+        for &coordinate in points.as_flattened() {
+            check_number("a coordinate", coordinate)?;
+        }
+        let distances = Distances::between(points, distance);
+        let places: Vec<_> = points.iter().map(|&point| distance.place(point)).collect();
+        Ok(Self::new(Neighbours::new(&distances, Some(&places)), distances))
+    }
+
+    /// From a symmetric matrix of distances, whose diagonal is ignored.
+    ///
+    /// # Errors
+    ///
+    /// If it is empty, not square or not symmetric, or an entry is not within ±1e100.
+    pub fn from_matrix(matrix: ArrayView2<'_, f64>) -> Result<Self, Error> {
+        let count = matrix.nrows();
+        check_count(count)?;
+        same_size("the number of columns", count, matrix.ncols())?;
+        for ((from, to), &forth) in matrix.indexed_iter().filter(|((from, to), _)| from < to) {
+            let back = matrix[[to, from]];
+            // Distances that were worked out each way may differ in their last digits.
+            if (check_number("a distance", forth)? - check_number("a distance", back)?).abs()
+                > 1e-12 * forth.abs()
+            {
+                return Err(Error::Asymmetric { from, to, forth, back });
+            }
+        }
+        let distances = Distances::tabulate(count, |from, to| matrix[[from, to]]);
+        Ok(Self::new(Neighbours::new(&distances, None), distances))
+    }
+
+    fn new(neighbours: Neighbours, distances: Distances) -> Self {
+        let kinds = std::array::from_fn(|i| match i {
+            0 => TourMove::Swap,
+            1..3 => TourMove::TwoOpt,
+            _ => TourMove::Segment,
+        });
+        Self { distances, neighbours, kinds }
+    }
+
+    /// With only one kind of move. If left out they are mixed, which does best.
+    #[must_use]
+    pub fn only(self, kind: TourMove) -> Self {
+        Self { kinds: [kind; 16], ..self }
+    }
+
+    /// The number of cities.
+    pub fn cities(&self) -> usize {
+        self.distances.count()
+    }
+
+    /// The length of the round trip through the cities in this order, which are counted from 0.
+    ///
+    /// # Errors
+    ///
+    /// Unless it has each city once.
+    pub fn length(&self, order: &[usize]) -> Result<f64, Error> {
+        same_size("the number of cities", self.cities(), order.len())?;
+        Ok(self.energy(&Tour::new(order)?))
+    }
+}
+
+fn check_count(cities: usize) -> Result<f64, Error> {
+    let name = "the number of cities";
+    Ok(Rule::AtMost(MAX_CITIES).check(name, Rule::AtLeast(1.0).check(name, cities as f64)?)?)
+}
+
+fn check_number(name: &'static str, number: f64) -> Result<f64, Error> {
+    Ok(Rule::AtMost(MAX_NUMBER).check(name, Rule::AtLeast(-MAX_NUMBER).check(name, number)?)?)
+}
+
+impl Landscape for Salesman {
+    type State = Tour;
+    type Move = TourChange;
+
+    fn start(&self, rng: &mut Stream) -> Tour {
+        Tour::from_order(self.neighbours.walk(rng.random_range(0..self.cities() as u32)))
+    }
+
+    fn energy(&self, tour: &Tour) -> f64 {
+        if tour.count() != self.cities() {
+            return f64::INFINITY;
+        }
+        tour.legs().map(|(from, to)| self.distances.get(from, to)).sum()
+    }
+
+    #[inline]
+    fn propose(
+        &self,
+        tour: &mut Tour,
+        allowance: f64,
+        rng: &mut Stream,
+    ) -> Option<(TourChange, f64)> {
+        moves::propose(self, tour, allowance, rng.random())
+    }
+
+    fn apply(&self, tour: &mut Tour, change: &TourChange) {
+        change.apply(tour);
+    }
+
+    fn size(&self) -> usize {
+        self.cities()
+    }
+
+    fn moves(&self) -> u64 {
+        let cities = self.cities() as u64;
+        (150 * cities * cities).min(40_000 * cities).min(40_000_000.max(1_000 * cities))
+    }
+
+    fn temperatures(&self, _: &mut Stream) -> Option<(f64, f64)> {
+        temperatures::of(&self.distances, &self.neighbours)
+    }
+
+    fn restarts(&self) -> usize {
+        (80_000_000 / self.moves()).clamp(2, 64).next_multiple_of(2) as usize
+    }
+}

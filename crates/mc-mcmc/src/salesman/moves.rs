@@ -1,0 +1,114 @@
+//! Changes to a tour.
+//!
+//! Legs are dropped and added by turns, each from the end of the last, as Lin and Kernighan do. Any change
+//! within the allowance can be put in an order where every partial sum is within it too, so only the
+//! neighbours that keep it so are drawn from.
+
+use super::Salesman;
+use super::tour::{Tour, Way};
+
+/// No move shifts more cities than this, which bounds its cost on a huge tour.
+const MAX_SHIFTED: u32 = 2_000;
+
+/// A kind of change to a tour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TourMove {
+    /// Two cities change places.
+    Swap,
+    /// A path is reversed, which replaces two legs.
+    TwoOpt,
+    /// A path of any length is put elsewhere, either way round, which replaces three.
+    Segment,
+}
+
+/// A move in a [`Salesman`]'s landscape.
+#[derive(Clone, Copy, Debug)]
+pub struct TourChange(Change);
+
+#[derive(Clone, Copy, Debug)]
+enum Change {
+    Swap(u32, u32),
+    One([[u32; 3]; 1]),
+    Two([[u32; 3]; 2]),
+    Three([[u32; 3]; 3]),
+}
+
+impl TourChange {
+    pub(super) fn apply(&self, tour: &mut Tour) {
+        let reversals: &[_] = match &self.0 {
+            Change::Swap(first, second) => return tour.swap(*first, *second),
+            Change::One(reversals) => reversals,
+            Change::Two(reversals) => reversals,
+            Change::Three(reversals) => reversals,
+        };
+        reversals.iter().for_each(|&reversal| tour.reverse(reversal));
+    }
+}
+
+#[inline(always)]
+pub(super) fn propose(
+    salesman: &Salesman,
+    tour: &Tour,
+    allowance: f64,
+    bits: u64,
+) -> Option<(TourChange, f64)> {
+    let (count, distance) = (tour.count() as u32, |from, to| salesman.distances.get(from, to));
+    if count < 4 {
+        return None;
+    }
+    let pick = |city, limit, bits| salesman.neighbours.pick(&salesman.distances, city, limit, bits);
+    let is_set = |bit: u32| bits >> bit & 1 == 1;
+    // The low bits of the two picks are also the kind and the ways, which they barely affect.
+    let (kind, way) = (salesman.kinds[bits as usize & 15], Way::Forth.turned_if(is_set(4)));
+    let (back, a) = (way.turned_if(true), (((bits >> 32) * u64::from(count)) >> 32) as u32);
+    let b = tour.next(a, way);
+    let dropped = distance(a, b);
+    let (c, added) = pick(b, dropped + allowance, bits)?;
+    let is_too_long = |city| {
+        count > 2 * MAX_SHIFTED
+            && (MAX_SHIFTED..count - MAX_SHIFTED).contains(&tour.steps(a, city, way))
+    };
+    if c == a || c == tour.next(b, way) || is_too_long(c) {
+        return None;
+    }
+    if kind == TourMove::Swap {
+        return Some(swap(salesman, tour, a, c));
+    }
+    let is_detached = kind == TourMove::Segment && is_set(16);
+    let d = tour.next(c, back.turned_if(is_detached));
+    let so_far = added - dropped - distance(c, d);
+    if kind == TourMove::TwoOpt {
+        return Some((TourChange(Change::One([[a, b, d]])), so_far + distance(d, a)));
+    }
+
+    let (e, added) = pick(d, allowance - so_far, bits.rotate_right(16))?;
+    let is_inside = tour.steps(b, e, way) <= tour.steps(b, c, way);
+    if e == c || e == a || (is_detached && !is_inside) || is_too_long(e) {
+        return None;
+    }
+    let is_onward = if is_detached { is_set(17) } else { is_inside };
+    let f = tour.next(e, back.turned_if(is_onward));
+    if f == d || f == a {
+        return None;
+    }
+    let change = match (is_detached, is_onward) {
+        (false, _) => Change::Two([[a, b, d], [a, d, f]]),
+        (true, false) => Change::Two([[a, b, f], [b, e, c]]),
+        (true, true) => Change::Three([[a, b, c], [a, c, f], [c, e, b]]),
+    };
+    Some((TourChange(change), so_far + added - distance(e, f) + distance(f, a)))
+}
+
+fn swap(salesman: &Salesman, tour: &Tour, first: u32, second: u32) -> (TourChange, f64) {
+    let distance = |from, to| salesman.distances.get(from, to);
+    let mut change = 0.0;
+    for (old, new) in [(first, second), (second, first)] {
+        for beside in [Way::Forth, Way::Back].map(|way| tour.next(old, way)) {
+            if beside != new {
+                change += distance(beside, new) - distance(beside, old);
+            }
+        }
+    }
+    (TourChange(Change::Swap(first, second)), change)
+}

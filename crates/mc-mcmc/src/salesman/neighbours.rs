@@ -1,0 +1,182 @@
+//! The cities that each may be joined to.
+
+use super::distance::Distances;
+
+const WIDTH: usize = 12;
+/// So many of the nearest are always taken. A farther one is taken only if no city on the list is
+/// nearer to it, which links clusters.
+const NEAREST: usize = 7;
+/// Up to so many cities, all are candidates. Beyond, only those close by in a tree of boxes.
+pub(super) const ALL_PAIRS: usize = 3_000;
+const CANDIDATES: usize = 32;
+const LEAF: usize = 8;
+
+/// From the nearest. Unused places are infinitely far.
+#[derive(Clone, Copy, Debug)]
+struct List {
+    distances: [f64; WIDTH],
+    cities: [u32; WIDTH],
+    length: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Neighbours {
+    lists: Vec<List>,
+    /// All cities, with those close together mostly near each other.
+    by_place: Vec<u32>,
+}
+
+impl Neighbours {
+    pub(super) fn new(distances: &Distances, places: Option<&[[f64; 3]]>) -> Self {
+        let count = distances.count() as u32;
+        let mut by_place: Vec<_> = (0..count).collect();
+        let tree = places.map(|places| Tree::new(places, &mut by_place));
+        let list = |city: u32| {
+            let others = match &tree {
+                Some(tree) if count as usize > ALL_PAIRS => tree.nearest(city, &by_place),
+                _ => (0..count).filter(|&other| other != city).collect(),
+            };
+            List::new(distances, city, others)
+        };
+        Self { lists: (0..count).map(list).collect(), by_place }
+    }
+
+    /// A city nearer than the limit, by the low 16 of some random bits. If the whole list is, one pick in
+    /// four is from all cities instead, so that long legs can be rearranged too.
+    #[inline(always)]
+    pub(super) fn pick(
+        &self,
+        distances: &Distances,
+        city: u32,
+        limit: f64,
+        bits: u64,
+    ) -> Option<(u32, f64)> {
+        let list = &self.lists[city as usize];
+        let count = list.distances.iter().filter(|&&distance| distance < limit).count();
+        if count == list.length && bits >> 5 & 3 == 0 {
+            let mixed = bits.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+            let other = ((mixed * self.lists.len() as u64) >> 32) as u32;
+            return Some((other, distances.get(city, other)))
+                .filter(|far| other != city && far.1 < limit);
+        }
+        let index = (count * usize::from(bits as u16)) >> 16;
+        (count > 0).then(|| (list.cities[index], list.distances[index]))
+    }
+
+    /// For each city, how much farther its fifth neighbour is than its first.
+    pub(super) fn spacings(&self) -> impl Iterator<Item = f64> {
+        let lists = self.lists.iter().filter(|list| list.length > 0);
+        lists.map(|list| list.distances[list.length.min(5) - 1] - list.distances[0])
+    }
+
+    pub(super) fn nearest(&self, city: u32) -> f64 {
+        self.lists[city as usize].distances[0]
+    }
+
+    /// Goes to the nearest new neighbour each time, or else on to the next new city by place.
+    pub(super) fn walk(&self, first: u32) -> Vec<u32> {
+        let (mut order, mut is_new) = (Vec::new(), vec![true; self.lists.len()]);
+        let (mut next, mut rest) = (Some(first), self.by_place.iter());
+        while let Some(city) = next {
+            order.push(city);
+            is_new[city as usize] = false;
+            let mut choices = self.lists[city as usize].cities.iter().chain(&mut rest);
+            next = choices.find(|&&city| is_new[city as usize]).copied();
+        }
+        order
+    }
+}
+
+impl List {
+    fn new(distances: &Distances, city: u32, others: Vec<u32>) -> Self {
+        let mut others: Vec<_> =
+            others.into_iter().map(|other| (distances.get(city, other), other)).collect();
+        // Ties go round from the city itself, so that equal cities do not all choose the same few.
+        others.sort_unstable_by(|a, b| {
+            a.0.total_cmp(&b.0).then(a.1.wrapping_sub(city).cmp(&b.1.wrapping_sub(city)))
+        });
+        let mut list = Self { distances: [f64::INFINITY; WIDTH], cities: [city; WIDTH], length: 0 };
+        let mut open = Vec::new();
+        for (distance, other) in others {
+            // Only cities in directions of their own can hide another, and one at the same place cannot.
+            let is_hidden = open.iter().any(|&near| distances.get(near, other) < distance);
+            let is_repeat = list.length >= NEAREST && distance <= list.distances[0];
+            if !is_hidden && !is_repeat {
+                open.push(other);
+            } else if list.length >= NEAREST {
+                continue;
+            }
+            (list.distances[list.length], list.cities[list.length]) = (distance, other);
+            list.length += 1;
+            if list.length == WIDTH {
+                break;
+            }
+        }
+        list
+    }
+}
+
+/// A k-d tree that lives in the order of the cities: each range is split at its middle.
+struct Tree<'a> {
+    places: &'a [[f64; 3]],
+    /// The axis and the level of the split at each middle.
+    splits: Vec<(usize, f64)>,
+}
+
+impl<'a> Tree<'a> {
+    fn new(places: &'a [[f64; 3]], cities: &mut [u32]) -> Self {
+        let mut tree = Self { places, splits: vec![(0, 0.0); places.len()] };
+        tree.split(cities, 0);
+        tree
+    }
+
+    fn split(&mut self, cities: &mut [u32], offset: usize) {
+        if cities.len() <= LEAF {
+            return;
+        }
+        let along = |axis: usize, city: u32| self.places[city as usize][axis];
+        let widths = [0, 1, 2].map(|axis| {
+            let levels = cities.iter().map(|&city| along(axis, city));
+            levels.clone().fold(f64::MIN, f64::max) - levels.fold(f64::MAX, f64::min)
+        });
+        let axis = (0..3).max_by(|&a, &b| widths[a].total_cmp(&widths[b])).unwrap_or(0);
+        cities.sort_by(|&a, &b| along(axis, a).total_cmp(&along(axis, b)));
+        let middle = cities.len() / 2;
+        self.splits[offset + middle] = (axis, along(axis, cities[middle]));
+        let (low, high) = cities.split_at_mut(middle);
+        self.split(low, offset);
+        self.split(high, offset + middle);
+    }
+
+    fn nearest(&self, city: u32, cities: &[u32]) -> Vec<u32> {
+        let mut found = Vec::with_capacity(CANDIDATES + 1);
+        self.search(city, cities, 0, &mut found);
+        found.into_iter().map(|(_, other)| other).collect()
+    }
+
+    fn search(&self, city: u32, cities: &[u32], offset: usize, found: &mut Vec<(f64, u32)>) {
+        let here = self.places[city as usize];
+        if cities.len() <= LEAF {
+            for &other in cities.iter().filter(|&&other| other != city) {
+                let gaps = here.iter().zip(self.places[other as usize]).map(|(a, b)| a - b);
+                let square: f64 = gaps.map(|gap| gap * gap).sum();
+                found.insert(found.partition_point(|near| near.0 <= square), (square, other));
+                found.truncate(CANDIDATES);
+            }
+            return;
+        }
+        let middle = cities.len() / 2;
+        let (axis, level) = self.splits[offset + middle];
+        let (gap, mut halves) = (
+            here[axis] - level,
+            [(&cities[..middle], offset), (&cities[middle..], offset + middle)],
+        );
+        if gap >= 0.0 {
+            halves.reverse();
+        }
+        self.search(city, halves[0].0, halves[0].1, found);
+        if found.get(CANDIDATES - 1).is_none_or(|farthest| gap * gap < farthest.0) {
+            self.search(city, halves[1].0, halves[1].1, found);
+        }
+    }
+}

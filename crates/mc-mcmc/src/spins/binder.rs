@@ -1,0 +1,109 @@
+//! The critical point, from where Binder cumulants cross.
+
+use nalgebra::{DMatrix, DVector};
+
+use crate::error::same_size;
+use crate::integrate::Estimates;
+use crate::{Error, Estimate, Observables, Rule};
+
+/// The most points that a curve is fitted to.
+const WINDOW: usize = 6;
+
+/// The critical inverse temperature, from scans of one model on lattices of growing size.
+///
+/// The scans must be independent, and share four or more rising values of `beta`. A cubic is fitted to the
+/// difference between the [cumulants](Observables::binder) of the two largest lattices, around where it
+/// passes 0. The error counts the noise, and the gap to a quadratic fit. With three sizes or more it also
+/// counts the drift with size, taken to fall at least as fast as one over the number of sites; with two
+/// it cannot.
+///
+/// ```
+/// use mc_mcmc::{Onsager, Seed, SpinModel, SpinSampler, critical_beta};
+///
+/// let betas = [0.40, 0.42, 0.44, 0.46, 0.48];
+/// let scan = |side| SpinSampler::new(SpinModel::square(side)?).sweeps(3_000).scan(betas, Seed::new(side as u64));
+/// let critical = critical_beta(&[scan(4)?, scan(8)?, scan(16)?])?;
+/// assert!(critical.interval(0.999).contains(&Onsager::CRITICAL_BETA));
+/// # Ok::<(), mc_mcmc::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If the scans are too few, out of order or unlike, or the cumulants do not cross within them.
+pub fn critical_beta(scans: &[Vec<Observables>]) -> Result<Estimate, Error> {
+    Rule::AtLeast(2.0).check("the number of scans", scans.len() as f64)?;
+    Rule::AtLeast(4.0).check("the number of temperatures", scans[0].len() as f64)?;
+    for pair in scans[0].windows(2) {
+        Rule::Above(pair[0].beta).check("the next beta", pair[1].beta)?;
+    }
+    for pair in scans.windows(2) {
+        same_size("the number of temperatures", pair[0].len(), pair[1].len())?;
+        for (small, large) in pair[0].iter().zip(&pair[1]) {
+            Rule::Above(small.sites as f64)
+                .check("the next number of sites", large.sites as f64)?;
+            let name = "each scan's beta";
+            Rule::AtMost(small.beta)
+                .check(name, Rule::AtLeast(small.beta).check(name, large.beta)?)?;
+        }
+    }
+    let (small, large) = (&scans[scans.len() - 2], &scans[scans.len() - 1]);
+    let last = crossing(small, large)?;
+    let Some(smallest) = scans.iter().rev().nth(2) else { return Ok(last) };
+    let growth = large[0].sites as f64 / small[0].sites as f64;
+    widened(&last, (last.value() - crossing(smallest, small)?.value()) / (growth - 1.0))
+}
+
+fn crossing(small: &[Observables], large: &[Observables]) -> Result<Estimate, Error> {
+    let gap = |(small, large): (&Observables, &Observables)| {
+        Estimates::independent([large.binder.clone(), small.binder.clone()]).difference(0, 1)
+    };
+    let gaps = small.iter().zip(large).map(gap).collect::<Result<Vec<_>, _>>()?;
+    let (low, high) = (small[0].beta, small[small.len() - 1].beta);
+    // Far from the crossing the gap is only noise. The cut has the most evidence below 0 before it.
+    let score = |gap: &Estimate| gap.value() / gap.std_error().max(1e-12);
+    let evidence = |&cut: &usize| gaps[..cut].iter().map(score).sum::<f64>();
+    let cut = (0..=gaps.len()).min_by(|a, b| evidence(a).total_cmp(&evidence(b))).unwrap_or(0);
+    if cut == 0 || cut == gaps.len() {
+        return Err(Error::NoCrossing { low, high });
+    }
+
+    let count = WINDOW.min(gaps.len());
+    let first = cut.saturating_sub(WINDOW / 2).min(gaps.len() - count);
+    let (middle, span) = (
+        small[cut - 1].beta.midpoint(small[cut].beta),
+        small[first + count - 1].beta - small[first].beta,
+    );
+    let places: Vec<_> =
+        small[first..][..count].iter().map(|point| (point.beta - middle) / span).collect();
+    let window = Estimates::independent(gaps[first..][..count].iter().cloned());
+    let [cubic, quadratic] =
+        [3, 2].map(|degree| window.map(|values| middle + span * root(&places, values, degree)));
+    match (cubic, quadratic) {
+        (Ok(cubic), Ok(quadratic)) if (low..=high).contains(&cubic.value()) => {
+            widened(&cubic, cubic.value() - quadratic.value())
+        }
+        _ => Err(Error::NoCrossing { low, high }),
+    }
+}
+
+/// Where the least-squares polynomial rises through 0, by Newton's method from 0. NaN if it does not.
+fn root(places: &[f64], values: &[f64], degree: usize) -> f64 {
+    let powers = DMatrix::from_fn(places.len(), degree + 1, |i, k| libm::pow(places[i], k as f64));
+    let Some(fit) =
+        powers.tr_mul(&powers).lu().solve(&powers.tr_mul(&DVector::from_column_slice(values)))
+    else {
+        return f64::NAN;
+    };
+    let at = |x: f64| {
+        fit.iter()
+            .rev()
+            .fold((0.0, 0.0), |(value, slope), term| (value * x + term, slope * x + value))
+    };
+    let x = (0..50).fold(0.0, |x, _| x - at(x).0 / at(x).1);
+    if at(x).0.abs() < 1e-12 && at(x).1 > 0.0 { x } else { f64::NAN }
+}
+
+fn widened(estimate: &Estimate, bias: f64) -> Result<Estimate, Error> {
+    let wider = Estimate::new(estimate.value(), libm::hypot(estimate.std_error(), bias))?;
+    Ok(estimate.warnings().iter().copied().fold(wider, Estimate::with_warning))
+}

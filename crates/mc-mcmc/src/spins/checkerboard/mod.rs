@@ -1,0 +1,211 @@
+//! Two-state spins on an even periodic lattice, at one bit each.
+//!
+//! The black and the white squares are kept apart, each row in whole words. All the neighbours of one
+//! colour are of the other, so a colour is updated all at once, in strips with a generator each.
+
+mod odds;
+mod strip;
+
+use fearless_simd::{dispatch, prelude::*, u64x8};
+use mc_rng::{Blocks, SimdLevel, vectorised};
+use rand::{Rng, RngExt};
+
+use crate::parts::SpinKernel;
+use crate::{Seed, SpinModel, Stream};
+use odds::{Odds, Rule};
+use strip::Scratch;
+
+/// About the words in a strip: enough to be worth a thread.
+const STRIP: usize = 8_192;
+/// The words in a vector. Each list has so many to spare, for a last vector that is not full.
+const SPARE: usize = 8;
+
+#[derive(Clone, Copy, Debug)]
+struct Rows {
+    height: usize,
+    /// The sites of one colour in a row, and the words that hold them.
+    sites: usize,
+    words: usize,
+    /// The bits in use in a row's last word. The others are always 0.
+    last: u64,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Checkerboard {
+    rows: Rows,
+    /// Each has a copy of its last row before the first, and of its first after the last.
+    colours: [Vec<u64>; 2],
+    strips: Vec<(Stream, Scratch)>,
+    odds: Odds,
+    gibbs_share: f64,
+}
+
+impl Checkerboard {
+    /// `None` unless the model and the update allow it. The spins are all 0.
+    pub(super) fn new(kernel: &SpinKernel, seed: Seed) -> Option<Self> {
+        let SpinKernel { model, beta, update, degree } = kernel;
+        let gibbs_share = update.gibbs_share(model, *beta, *degree);
+        let (width, height) =
+            model.bonds.checkerboard().filter(|_| model.states == 2 && gibbs_share > 0.0)?;
+        let (sites, words) = (width / 2, (width / 2).div_ceil(64));
+        let rows = Rows { height, sites, words, last: u64::MAX >> (64 * words - sites) };
+        let strips = 0..height.div_ceil(rows.in_strip()) as u64;
+        Some(Self {
+            rows,
+            colours: [(); 2].map(|()| vec![0; (height + 2) * words + SPARE]),
+            strips: strips.map(|strip| (seed.child(strip).rng(), Scratch::new(rows))).collect(),
+            odds: Odds::new(model, *beta),
+            gibbs_share,
+        })
+    }
+
+    /// Sets each word of each colour.
+    pub(super) fn fill(&mut self, mut word: impl FnMut(usize) -> u64) {
+        for (colour, words) in self.colours.iter_mut().enumerate() {
+            words.fill_with(|| word(colour));
+            self.rows.trim(words);
+            self.rows.wrap(words);
+        }
+    }
+
+    pub(super) fn randomise(&mut self, rng: &mut Stream) {
+        self.fill(|_| rng.next_u64());
+    }
+
+    pub(super) fn sweep(&mut self, rng: &mut Stream) {
+        let rule =
+            if rng.random::<f64>() < self.gibbs_share { Rule::Gibbs } else { Rule::Metropolis };
+        let (rows, table) = (self.rows, self.odds.table(rule));
+        for colour in 0..2 {
+            let [own, other] =
+                self.colours.get_disjoint_mut([colour, 1 - colour]).expect("they differ");
+            let inner = &mut own[rows.words..][..rows.height * rows.words];
+            let update =
+                |index: usize, spins: &mut [u64], (rng, scratch): &mut (Stream, Scratch)| {
+                    let first = index * rows.in_strip();
+                    scratch.update(
+                        rows,
+                        table,
+                        first + colour,
+                        spins,
+                        &other[first * rows.words..],
+                        rng,
+                    );
+                };
+            if let [strip] = &mut self.strips[..] {
+                update(0, inner, strip);
+            } else {
+                let mut jobs: Vec<_> =
+                    inner.chunks_mut(rows.in_strip() * rows.words).zip(&mut self.strips).collect();
+                Blocks::SINGLE.map_mut(&mut jobs, |block, job| {
+                    let (spins, strip) = &mut job[0];
+                    update(block.index() as usize, spins, strip);
+                });
+            }
+            rows.wrap(own);
+        }
+    }
+
+    /// The total energy, and the number of spins in each state.
+    pub(super) fn measure(&self, model: &SpinModel) -> (f64, [usize; 2]) {
+        let Self { rows, colours: [own, other], .. } = self;
+        let strip = |index: u64| {
+            let first = index as usize * rows.in_strip();
+            let count = rows.in_strip().min(rows.height - first) * rows.words;
+            let (own, other) =
+                (&own[(first + 1) * rows.words..][..count], &other[first * rows.words..]);
+            let mut beside = vec![0; count + SPARE];
+            dispatch!(SimdLevel::token(), simd => rows.shift(simd, first, other, &mut beside));
+            vectorised(
+                #[inline(always)]
+                || {
+                    let [above, level, below] =
+                        [0, 1, 2].map(|row| &other[row * rows.words..][..count]);
+                    (0..count).fold([0, 0], |[unmet, ones], i| {
+                        let differ = |word: u64| u64::from((own[i] ^ word).count_ones());
+                        let unmet = unmet
+                            + differ(above[i])
+                            + differ(level[i])
+                            + differ(below[i])
+                            + differ(beside[i]);
+                        [unmet, ones + differ(0) + u64::from(level[i].count_ones())]
+                    })
+                },
+            )
+        };
+        let [unmet, ones] = match self.strips.len() as u64 {
+            1 => strip(0),
+            count => {
+                let strips = Blocks::SINGLE.map(count, |block| strip(block.index()));
+                [0, 1].map(|i| strips.iter().map(|sums| sums[i]).sum())
+            }
+        }
+        .map(|count: u64| count as f64);
+        let sites = model.sites() as f64;
+        (
+            model.energy_of([2.0 * sites - unmet, unmet], [sites - ones, ones]),
+            [sites - ones, ones].map(|n| n as usize),
+        )
+    }
+
+    pub(super) fn spins(&self) -> Vec<u8> {
+        let Rows { height, sites, words, .. } = self.rows;
+        let spin = |x: usize, y: usize| {
+            (self.colours[(x + y) % 2][(y + 1) * words + x / 128] >> (x / 2 % 64)) as u8 & 1
+        };
+        (0..height).flat_map(|y| (0..2 * sites).map(move |x| spin(x, y))).collect()
+    }
+}
+
+impl Rows {
+    fn in_strip(self) -> usize {
+        STRIP.div_ceil(self.words)
+    }
+
+    #[inline(always)]
+    fn trim(self, words: &mut [u64]) {
+        if self.last != u64::MAX {
+            words.chunks_exact_mut(self.words).for_each(|row| row[self.words - 1] &= self.last);
+        }
+    }
+
+    fn wrap(self, words: &mut [u64]) {
+        let end = self.height * self.words;
+        words.copy_within(end..end + self.words, 0);
+        words.copy_within(self.words..2 * self.words, end + self.words);
+    }
+
+    /// A site has one neighbour in its row at the same index of the other colour. This gives the second:
+    /// at the index before in a row whose number plus the colour is even, and at the one after if odd.
+    ///
+    /// `other` begins with the row above, and both slices have [`SPARE`] words beyond their last row.
+    #[inline(always)]
+    fn shift<S: Simd>(self, simd: S, parity: usize, other: &[u64], beside: &mut [u64]) {
+        let (end, top) = (self.words - 1, (self.sites - 1) % 64);
+        for (y, start) in (0..beside.len() - SPARE).step_by(self.words).enumerate() {
+            let is_even = (y + parity).is_multiple_of(2);
+            let row = &other[self.words + start - 1..][..self.words + SPARE + 1];
+            let out = &mut beside[start..][..self.words + SPARE];
+            // Whole vectors, which may run on into the next row.
+            for first in (0..self.words).step_by(SPARE) {
+                let near = &row[first..][..SPARE + 2];
+                let own = u64x8::from_slice(simd, &near[1..=SPARE]);
+                let shifted = if is_even {
+                    own << 1 | u64x8::from_slice(simd, &near[..SPARE]) >> 63
+                } else {
+                    own >> 1 | u64x8::from_slice(simd, &near[2..]) << 63
+                };
+                shifted.store_slice(&mut out[first..][..SPARE]);
+            }
+            let (head, tail) = (row[1], row[end + 1]);
+            if is_even {
+                out[0] = head << 1 | tail >> top;
+                if self.last != u64::MAX {
+                    out[end] &= self.last;
+                }
+            } else {
+                out[end] = tail >> 1 | (head & 1) << top;
+            }
+        }
+    }
+}

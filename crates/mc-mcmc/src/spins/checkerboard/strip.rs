@@ -1,0 +1,201 @@
+//! The update of some rows of one colour.
+//!
+//! Each spin has a random bit in each of several words. The place of its first 1 is `k` with chance `2^-k`,
+//! and picks the `k`th binary digit of its chance, which so is 1 with exactly that chance. The few spins
+//! whose bits are all 0 then get a word to themselves, for the digits that are left.
+
+use fearless_simd::{dispatch, prelude::*, u8x64, u64x8};
+use mc_rng::SimdLevel;
+use rand::Rng;
+
+use super::odds::{PLANES, Table};
+use super::{Rows, SPARE};
+use crate::Stream;
+
+/// The words that are updated together. With their random bits they stay in the first cache.
+const PIECE: usize = 256;
+
+/// The random bits of one vector of spins.
+type Planes = [[u8; 8 * SPARE]; PLANES];
+
+#[derive(Clone, Debug)]
+pub(super) struct Scratch {
+    beside: Vec<u64>,
+    undecided: Vec<u64>,
+    /// With a cache line to spare, so that vectors need not straddle two.
+    random: Vec<u8>,
+}
+
+impl Scratch {
+    pub(super) fn new(rows: Rows) -> Self {
+        let words = PIECE.div_ceil(rows.words).min(rows.height) * rows.words;
+        Self {
+            beside: vec![0; words + SPARE],
+            undecided: vec![0; words + SPARE],
+            random: vec![0; words.div_ceil(SPARE) * size_of::<Planes>() + 64],
+        }
+    }
+
+    /// `other` begins with the row above the first. `parity` is the first's number plus the colour.
+    pub(super) fn update(
+        &mut self,
+        rows: Rows,
+        table: &Table,
+        parity: usize,
+        spins: &mut [u64],
+        other: &[u64],
+        rng: &mut Stream,
+    ) {
+        let length = self.undecided.len() - SPARE;
+        for (index, spins) in spins.chunks_mut(length).enumerate() {
+            let (parity, other) = (parity + index * length / rows.words, &other[index * length..]);
+            dispatch!(SimdLevel::token(), simd => self.piece(simd, (rows, table, parity), spins, other, rng));
+        }
+    }
+
+    #[inline(always)]
+    fn piece<S: Simd>(
+        &mut self,
+        simd: S,
+        (rows, table, parity): (Rows, &Table, usize),
+        spins: &mut [u64],
+        other: &[u64],
+        rng: &mut Stream,
+    ) {
+        let (count, vectors) = (spins.len(), spins.len().div_ceil(SPARE));
+        let skip = self.random.as_ptr().addr().wrapping_neg() % 64;
+        let random = &mut self.random[skip..][..vectors * size_of::<Planes>()];
+        rng.fill_bytes(random);
+        let random: &[Planes] = &random.as_chunks().0.as_chunks().0[..vectors];
+        rows.shift(simd, parity, other, &mut self.beside[..count + SPARE]);
+        let neighbours = [other, &other[rows.words..], &other[2 * rows.words..], &self.beside];
+        let [a, b, c, d] = neighbours.map(|words| &words.as_chunks::<SPARE>().0[..vectors]);
+        let undecided = &mut self.undecided.as_chunks_mut().0[..vectors];
+        let (whole, rest) = spins.as_chunks_mut::<SPARE>();
+        let mut last = [0; SPARE];
+        last[..rest.len()].copy_from_slice(rest);
+        for i in 0..vectors {
+            let spins = whole.get_mut(i).unwrap_or(&mut last);
+            undecided[i] = decide(simd, table, spins, [&a[i], &b[i], &c[i], &d[i]], &random[i]);
+        }
+        rest.copy_from_slice(&last[..rest.len()]);
+        rows.trim(spins);
+        rows.trim(&mut self.undecided[..count]);
+        finish(table, spins, &self.undecided[..count], neighbours, rng);
+    }
+}
+
+/// The spins by how many of their neighbours are 1: none, all, an odd number, and three or more.
+struct Classes<S: Simd>([u64x8<S>; 4]);
+
+impl<S: Simd> Classes<S> {
+    /// Each spin's bit from the word for its count.
+    #[inline(always)]
+    fn select(&self, by: &[u64; 5]) -> u64x8<S> {
+        let [none, four, odd, most] = self.0;
+        let odd_ones = most & (by[1] ^ by[3]) ^ (by[1] ^ by[2]);
+        none & (by[0] ^ by[2]) ^ four & (by[4] ^ by[2]) ^ odd & odd_ones ^ by[2]
+    }
+}
+
+/// Returns the spins that are left undecided.
+#[inline(always)]
+fn decide<S: Simd>(
+    simd: S,
+    table: &Table,
+    spins: &mut [u64; SPARE],
+    [a, b, c, d]: [&[u64; SPARE]; 4],
+    random: &Planes,
+) -> [u64; SPARE] {
+    let (a, b) = (u64x8::from_slice(simd, a), u64x8::from_slice(simd, b));
+    let (c, d) = (u64x8::from_slice(simd, c), u64x8::from_slice(simd, d));
+    let (none, four, odd) = (!(a | b | c | d), a & b & c & d, a ^ b ^ c ^ d);
+    let classes = Classes([none, four, odd, a & b & (c | d) | c & d & (a | b)]);
+    let (favoured, zero) = (classes.select(&table.favours_one), u64x8::splat(simd, 0));
+    let (mut exception, mut decided) = (zero, zero);
+    macro_rules! read_each {
+        ($plane:ident => $digits:expr) => {
+            for $plane in (0..PLANES).rev() {
+                let bits = u64x8::from_bytes(u8x64::from_slice(simd, &random[$plane]));
+                let bits = if cfg!(target_endian = "big") { bits.swap_bytes() } else { bits };
+                exception ^= bits & ($digits ^ exception);
+                decided |= bits;
+            }
+        };
+    }
+    if let Some(patterns) = &table.patterns {
+        // Three classes can be united in only eight ways.
+        let even = none | four;
+        let unions = [zero, even, odd, even | odd, !(even | odd), !odd, !even, !zero];
+        read_each!(plane => unions[patterns[plane] & 7]);
+    } else {
+        read_each!(plane => classes.select(&table.digits[plane]));
+    }
+    let eligible = !(u64x8::from_slice(simd, spins) ^ favoured) | table.any_state;
+    (favoured ^ exception & eligible).store_slice(spins);
+    (eligible & !decided).into()
+}
+
+#[inline(always)]
+fn finish(
+    table: &Table,
+    spins: &mut [u64],
+    undecided: &[u64],
+    neighbours: [&[u64]; 4],
+    rng: &mut Stream,
+) {
+    for (group, words) in undecided.chunks(64).enumerate() {
+        let mut marked = words
+            .iter()
+            .enumerate()
+            .fold(0, |marked, (i, &word)| marked | u64::from(word != 0) << i);
+        while marked != 0 {
+            let i = 64 * group + marked.trailing_zeros() as usize;
+            let mut left = undecided[i];
+            while left != 0 {
+                let bit = left.trailing_zeros();
+                let ones: u64 = neighbours.iter().map(|words| words[i] >> bit & 1).sum();
+                spins[i] ^=
+                    u64::from(rng.next_u64() < table.chances[ones as usize] << PLANES) << bit;
+                left &= left - 1;
+            }
+            marked &= marked - 1;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Runs through every pattern of the shared bits, for each state of the neighbours.
+    #[test]
+    fn shared_bits_give_the_leading_digits_exactly() {
+        const WORDS: usize = (1 << PLANES) / 64;
+        let word = |plane: usize, i: usize| {
+            (0..64).map(|bit| ((64 * i + bit) as u64 >> plane & 1) << bit).sum()
+        };
+        let random = std::array::from_fn(|plane| {
+            std::array::from_fn(|i| u64::to_le_bytes(word(plane, i / 8))[i % 8])
+        });
+        for leading in [[11_u64, 353, 511, 0, 166], [11, 353, 166, 353, 11]] {
+            let table = Table::new(
+                super::super::Rule::Metropolis,
+                [false; 5],
+                leading.map(|x| x << (64 - PLANES)),
+            );
+            for pattern in 0..16_u64 {
+                let neighbours = [0, 1, 2, 3].map(|i| [(pattern >> i & 1).wrapping_neg(); WORDS]);
+                let mut spins = [0; WORDS];
+                let undecided = dispatch!(SimdLevel::token(), simd => decide(simd, &table, &mut spins, neighbours.each_ref(), &random));
+                let ones = |words: [u64; WORDS]| {
+                    words.iter().map(|word| u64::from(word.count_ones())).sum()
+                };
+                assert_eq!(
+                    (ones(spins), ones(undecided)),
+                    (leading[pattern.count_ones() as usize], 1)
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! Exact averages, over every state.
+
+use super::model::{Reading, check_beta};
+use super::observables::square;
+use crate::{Error, Observables, Rule, SpinModel};
+
+const MAX_STATES: f64 = (1 << 25) as f64;
+
+impl SpinModel {
+    /// The exact averages.
+    ///
+    /// # Errors
+    ///
+    /// If `beta` is not from 0 to 1e30, or there are over 2^25 states, as beyond 5 × 5 Ising spins.
+    pub fn enumerate(&self, beta: f64) -> Result<Observables<f64>, Error> {
+        let ground = self.ground(beta)?;
+        // Moments about the ground state keep their digits when little else has weight.
+        let mut sums = [0.0; 8];
+        self.for_each_state(|x| {
+            let (e, m, second) = (
+                x.energy - ground.energy,
+                x.magnetization - ground.magnetization,
+                square(x.magnetization),
+            );
+            let weight = libm::exp(-beta * self.sites() as f64 * e);
+            let terms = [1.0, e, e * e, m, m * m, x.signed, second, second * second];
+            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * term);
+        });
+        let ([_, e, e_squared, m, m_squared, signed, second, fourth], sites) =
+            (sums.map(|sum| sum / sums[0]), self.sites());
+        Ok(Observables {
+            beta,
+            sites,
+            stop: None,
+            energy: ground.energy + e,
+            magnetization: ground.magnetization + m,
+            signed_magnetization: signed,
+            susceptibility: beta * sites as f64 * (m_squared - m * m),
+            specific_heat: beta * beta * sites as f64 * (e_squared - e * e),
+            binder: if second > 0.0 { 1.0 - fourth / second / second / 3.0 } else { 0.0 },
+        })
+    }
+
+    /// The exact logarithm of the sum of `exp(-beta energy)` over all states.
+    ///
+    /// # Errors
+    ///
+    /// As for [`enumerate`](Self::enumerate).
+    pub fn ln_partition(&self, beta: f64) -> Result<f64, Error> {
+        let (ground, scale, mut sum) =
+            (self.ground(beta)?.energy, -beta * self.sites() as f64, 0.0);
+        self.for_each_state(|x| sum += libm::exp(scale * (x.energy - ground)));
+        Ok(scale * ground + libm::log(sum))
+    }
+
+    fn ground(&self, beta: f64) -> Result<Reading, Error> {
+        check_beta(beta)?;
+        Rule::AtMost(MAX_STATES)
+            .check("the number of states", libm::pow(self.states.into(), self.sites() as f64))?;
+        let mut ground = Reading { energy: f64::INFINITY, ..Reading::default() };
+        self.for_each_state(|x| ground = if x.energy < ground.energy { x } else { ground });
+        Ok(ground)
+    }
+
+    /// Counts through the states, with the energy worked out afresh at every long carry.
+    fn for_each_state(&self, mut visit: impl FnMut(Reading)) {
+        let (mut spins, mut counts) = (vec![0; self.sites()], vec![0; self.states.into()]);
+        counts[0] = spins.len();
+        let mut energy = self.total_energy(&spins);
+        loop {
+            visit(self.reading(energy, &counts));
+            let Some(last) = spins.iter().position(|&spin| spin + 1 < self.states) else { return };
+            for site in 0..=last {
+                let new = if site == last { spins[site] + 1 } else { 0 };
+                energy += self.change(&spins, site, new);
+                counts[usize::from(std::mem::replace(&mut spins[site], new))] -= 1;
+                counts[usize::from(new)] += 1;
+            }
+            if last >= 6 {
+                energy = self.total_energy(&spins);
+            }
+        }
+    }
+}

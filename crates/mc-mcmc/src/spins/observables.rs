@@ -1,0 +1,122 @@
+//! What is measured of the spins.
+
+use ndarray::Array2;
+
+use super::model::Reading;
+use crate::{Error, Estimate, Stop, Warning};
+
+/// The thermal averages of a [`SpinModel`](crate::SpinModel): each an [`Estimate`] from a
+/// [`SpinSampler`](crate::SpinSampler), or a number from [`enumerate`](crate::SpinModel::enumerate).
+///
+/// With `N` spins, `e` is a state's energy over `N` and `m` its magnetisation. An estimate's error allows
+/// for autocorrelation, and it warns if the run is too short to measure that.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Observables<V = Estimate> {
+    pub(super) beta: f64,
+    pub(super) sites: usize,
+    pub(super) stop: Option<Stop>,
+    pub(super) energy: V,
+    pub(super) magnetization: V,
+    pub(super) signed_magnetization: V,
+    pub(super) susceptibility: V,
+    pub(super) specific_heat: V,
+    pub(super) binder: V,
+}
+
+impl<V> Observables<V> {
+    /// The inverse temperature.
+    pub fn beta(&self) -> f64 {
+        self.beta
+    }
+
+    /// The mean of `e`.
+    pub fn energy(&self) -> &V {
+        &self.energy
+    }
+
+    /// The mean of `m`, the size of the mean Ising spin. With `q` states it is `(q f - 1) / (q - 1)`, for
+    /// the share `f` of the commonest.
+    pub fn magnetization(&self) -> &V {
+        &self.magnetization
+    }
+
+    /// The mean spin with its sign, or the same for the share of the state 0. Without a field it is 0 by
+    /// symmetry, which single-spin updates do not show below the critical point.
+    pub fn signed_magnetization(&self) -> &V {
+        &self.signed_magnetization
+    }
+
+    /// `beta N` times the variance of `m`.
+    pub fn susceptibility(&self) -> &V {
+        &self.susceptibility
+    }
+
+    /// `beta² N` times the variance of `e`.
+    pub fn specific_heat(&self) -> &V {
+        &self.specific_heat
+    }
+
+    /// The Binder cumulant `1 - E[m⁴] / (3 E[m²]²)`, or 0 if `m` is always 0.
+    pub fn binder(&self) -> &V {
+        &self.binder
+    }
+
+    /// What ended the run. `None` for exact values.
+    pub fn stop(&self) -> Option<Stop> {
+        self.stop
+    }
+}
+
+impl Observables {
+    /// Each function of means is the mean of its tangent there, whose series gives the error.
+    pub(super) fn estimate(
+        beta: f64,
+        sites: usize,
+        chains: &[Vec<Reading>],
+        stop: Stop,
+    ) -> Result<Self, Error> {
+        let mean = |value: &dyn Fn(&Reading) -> f64| {
+            let series = Array2::from_shape_fn([chains.len(), chains[0].len()], |(i, j)| {
+                value(&chains[i][j])
+            });
+            Estimate::from_chains(series.view())
+        };
+        let (energy, magnetization) = (mean(&|x| x.energy)?, mean(&|x| x.magnetization)?);
+        let variance = |value: fn(&Reading) -> f64, centre: &Estimate, factor: f64| {
+            // The spread about a measured mean is too small by that mean's variance.
+            let (shortfall, centre) = (square(centre.std_error()), centre.value());
+            mean(&|x| factor * sites as f64 * (square(value(x) - centre) + shortfall))
+        };
+        let powers = |x: &Reading| [square(x.magnetization), square(square(x.magnetization))];
+        let count = (chains.len() * chains[0].len()) as f64;
+        let [second, fourth] =
+            [0, 1].map(|i| chains.iter().flatten().map(|x| powers(x)[i]).sum::<f64>() / count);
+        let tangent = |x: &Reading| {
+            let [own_second, own_fourth] = powers(x);
+            let slope = own_fourth + 2.0 * fourth * (1.0 - own_second / second);
+            if second > 0.0 { 1.0 - slope / (3.0 * second * second) } else { 0.0 }
+        };
+        // A slow drift in one may hide under the noise of another.
+        let doubts = [&energy, &magnetization].into_iter().flat_map(Estimate::warnings);
+        let short = doubts.copied().find(|warning| matches!(warning, Warning::ShortSeries { .. }));
+        let doubted = |estimate: Estimate| match short {
+            Some(warning) if estimate.warnings().is_empty() => estimate.with_warning(warning),
+            _ => estimate,
+        };
+        Ok(Self {
+            beta,
+            sites,
+            stop: Some(stop),
+            signed_magnetization: doubted(mean(&|x| x.signed)?),
+            susceptibility: doubted(variance(|x| x.magnetization, &magnetization, beta)?),
+            specific_heat: doubted(variance(|x| x.energy, &energy, beta * beta)?),
+            binder: doubted(mean(&tangent)?),
+            energy: doubted(energy),
+            magnetization: doubted(magnetization),
+        })
+    }
+}
+
+pub(super) fn square(x: f64) -> f64 {
+    x * x
+}

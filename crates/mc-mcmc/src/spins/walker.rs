@@ -1,0 +1,113 @@
+//! One running chain of spins.
+
+use rand::RngExt;
+
+use super::checkerboard::Checkerboard;
+use super::model::Reading;
+use crate::parts::{SpinKernel, SpinKernelState};
+use crate::{Phase, Seed, SpinModel, SpinStart, Stream};
+
+/// One chain of a [`SpinSampler`](crate::SpinSampler), taken a sweep at a time.
+#[derive(Clone, Debug)]
+pub struct SpinWalker {
+    kernel: SpinKernel,
+    spins: Spins,
+    rng: Stream,
+    warmup_left: usize,
+}
+
+#[derive(Clone, Debug)]
+enum Spins {
+    Bytes(Vec<u8>, SpinKernelState),
+    Bits(Checkerboard),
+}
+
+impl SpinWalker {
+    pub(super) fn new(kernel: SpinKernel, start: SpinStart, warmup: usize, seed: Seed) -> Self {
+        let (model, mut rng) = (&kernel.model, seed.rng());
+        let spins = match (Checkerboard::new(&kernel, seed), start) {
+            (Some(mut board), SpinStart::Random) => {
+                board.randomise(&mut rng);
+                Spins::Bits(board)
+            }
+            (Some(mut board), SpinStart::Ordered) => {
+                let is_one =
+                    |colour| (model.field_gain() < 0.0) != (colour == 1 && model.bond_gain() < 0.0);
+                board.fill(|colour| u64::from(is_one(colour)).wrapping_neg());
+                Spins::Bits(board)
+            }
+            (None, SpinStart::Random) => {
+                let spins = (0..model.sites()).map(|_| rng.random_range(0..model.states));
+                Spins::Bytes(spins.collect(), kernel.state())
+            }
+            (None, SpinStart::Ordered) => Spins::Bytes(ordered(model), kernel.state()),
+        };
+        Self { kernel, spins, rng, warmup_left: warmup }
+    }
+
+    /// Updates each spin about once. The first sweeps are those of the warm-up.
+    pub fn sweep(&mut self) {
+        let phase = if self.warmup_left > 0 { Phase::Warmup } else { Phase::Sampling };
+        self.warmup_left = self.warmup_left.saturating_sub(1);
+        match &mut self.spins {
+            Spins::Bytes(spins, state) => {
+                self.kernel.sweep(self.kernel.beta, spins, state, phase, &mut self.rng)
+            }
+            Spins::Bits(board) => board.sweep(&mut self.rng),
+        }
+    }
+
+    /// The state of each site.
+    pub fn spins(&self) -> Vec<u8> {
+        match &self.spins {
+            Spins::Bytes(spins, _) => spins.clone(),
+            Spins::Bits(board) => board.spins(),
+        }
+    }
+
+    /// The energy for each spin.
+    pub fn energy(&self) -> f64 {
+        self.reading().energy
+    }
+
+    /// The [magnetisation](crate::Observables::magnetization).
+    pub fn magnetization(&self) -> f64 {
+        self.reading().magnetization
+    }
+
+    pub(super) fn reading(&self) -> Reading {
+        let model = &self.kernel.model;
+        match &self.spins {
+            Spins::Bytes(spins, _) => {
+                let counts = &mut [0; 256][..model.states.into()];
+                spins.iter().for_each(|&spin| counts[usize::from(spin)] += 1);
+                model.reading(model.total_energy(spins), counts)
+            }
+            Spins::Bits(board) => {
+                let (energy, counts) = board.measure(model);
+                model.reading(energy, &counts)
+            }
+        }
+    }
+}
+
+/// Each site takes the best state beside those before it, and the field breaks ties.
+fn ordered(model: &SpinModel) -> Vec<u8> {
+    let (mut spins, mut gains) = (Vec::new(), vec![0.0; model.states.into()]);
+    for site in 0..model.sites() {
+        gains.fill(0.0);
+        model.bonds.for_each_neighbour(site, |other, weight| {
+            if let Some(&spin) = spins.get(other) {
+                gains[usize::from(spin)] += weight * model.bond_gain();
+            }
+        });
+        let merit = |state: u8| {
+            (gains[usize::from(state)], if state == 0 { model.field_gain() } else { 0.0 })
+        };
+        spins.push(
+            (1..model.states)
+                .fold(0, |best, state| if merit(state) > merit(best) { state } else { best }),
+        );
+    }
+    spins
+}

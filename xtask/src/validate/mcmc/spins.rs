@@ -1,0 +1,122 @@
+//! The Ising model against its exact solutions, and a random field against the same.
+
+use anyhow::Result;
+use mc_mcmc::{
+    Estimate, Observables, Onsager, RandomField, Seed, SpinModel, SpinSampler, SpinUpdate,
+    critical_beta,
+};
+use mc_rng::Blocks;
+
+use crate::validate::checks::{Checks, Coverage};
+
+fn all<V>(found: &Observables<V>) -> [&V; 5] {
+    [
+        found.energy(),
+        found.magnetization(),
+        found.susceptibility(),
+        found.specific_heat(),
+        found.binder(),
+    ]
+}
+
+pub(super) fn run(checks: &mut Checks) -> Result<()> {
+    let side = checks.size(256, 2_048);
+    for (update, beta) in
+        [(SpinUpdate::Metropolis, 0.3), (SpinUpdate::Metropolis, 0.5), (SpinUpdate::Gibbs, 0.5)]
+    {
+        let found = SpinSampler::new(SpinModel::square(side)?)
+            .update(update)
+            .sweeps(3_000)
+            .run(beta, Seed::new(1))?;
+        let exact = Onsager::at(beta)?;
+        let mut compare = |name, estimate: &Estimate, exact: f64| {
+            let check = format!("{update:?} on {side} × {side} at beta {beta}: {name}");
+            checks.within(&check, (estimate.value() - exact).abs(), 4.0 * estimate.std_error());
+        };
+        compare("Onsager's energy", found.energy(), exact.energy());
+        if beta > Onsager::CRITICAL_BETA {
+            compare("Yang's magnetisation", found.magnetization(), exact.magnetization());
+        }
+    }
+    if checks.is_full("the critical point, and the coverage for spins and fields") {
+        critical(checks)?;
+        coverage(checks)?;
+        field(checks)?;
+    }
+    Ok(())
+}
+
+fn critical(checks: &mut Checks) -> Result<()> {
+    let run = |sides: [usize; 3], sweeps, seed: Seed| {
+        let betas = [0.425, 0.431, 0.437, 0.443, 0.449, 0.455];
+        let scan = |side| {
+            SpinSampler::new(SpinModel::square(side)?)
+                .sweeps(sweeps)
+                .scan(betas, seed.child(side as u64))
+        };
+        critical_beta(&sides.into_iter().map(scan).collect::<Result<Vec<_>, _>>()?)
+    };
+    let found = run([16, 32, 64], 500_000, Seed::new(1))?;
+    let holds = (found.value() - Onsager::CRITICAL_BETA).abs() < 1e-3
+        && found.interval(0.95).contains(&Onsager::CRITICAL_BETA);
+    checks.record(
+        "The critical beta, 0.440687, from sides 16, 32 and 64",
+        &found.to_string(),
+        holds,
+    );
+
+    // The allowance for bias makes these intervals wide, so only too little coverage is a fault.
+    let estimates = Coverage::estimates(200, |seed| run([8, 16, 32], 8_000, seed))?;
+    let Coverage { covered, warned } = Coverage::of(&estimates, Onsager::CRITICAL_BETA);
+    let result = format!("95% intervals cover {covered:.1}% of 200 seeds; {warned:.1}% warn");
+    checks.record("The same from short runs on sides 8, 16 and 32", &result, covered >= 92.5);
+    Ok(())
+}
+
+fn coverage(checks: &mut Checks) -> Result<()> {
+    const SEEDS: u64 = 1_000;
+    let model = SpinModel::square(4)?;
+    let exact = model.enumerate(0.44)?;
+    for update in
+        [SpinUpdate::Metropolis, SpinUpdate::Gibbs, SpinUpdate::Wolff, SpinUpdate::SwendsenWang]
+    {
+        let sampler = SpinSampler::new(model.clone()).update(update).sweeps(2_500);
+        let runs = Blocks::SINGLE.map(SEEDS, |block| sampler.run(0.44, Seed::new(block.index())));
+        let runs = runs.into_iter().collect::<Result<Vec<_>, _>>()?;
+        let coverages = [0, 1, 2, 3, 4].map(|i| {
+            Coverage::of(
+                &runs.iter().map(|run| all(run)[i].clone()).collect::<Vec<_>>(),
+                *all(&exact)[i],
+            )
+        });
+        let check = format!(
+            "{update:?} on 4 × 4: energy, magnetisation, susceptibility, specific heat, Binder"
+        );
+        let result = format!(
+            "95% intervals cover {}% of {SEEDS} seeds",
+            coverages.each_ref().map(Coverage::cell).join(", ")
+        );
+        checks.record(&check, &result, coverages.iter().all(Coverage::is_true));
+    }
+    Ok(())
+}
+
+/// The same model, from its potentials.
+fn field(checks: &mut Checks) -> Result<()> {
+    let mut field = RandomField::new([2; 16])?;
+    let bonds = (0..16).flat_map(|i| [[i, i / 4 * 4 + (i + 1) % 4], [i, (i + 4) % 16]]);
+    field.add_cliques(bonds, |x| if x[0] == x[1] { 0.3 } else { -0.3 })?;
+    checks.coverage(
+        "ln Z of a random field, by annealed importance sampling",
+        1_000,
+        12.785_523_326,
+        |seed| field.ln_partition(200, 20, seed),
+    )?;
+    field.clamp(0, 1)?;
+    checks.coverage(
+        "A marginal of that field, with a site clamped",
+        1_000,
+        field.enumerate()?.marginals()[10][1],
+        |seed| field.marginals(4_000, seed).map(|laws| laws[10][1].clone()),
+    )
+}
