@@ -21,9 +21,10 @@ fn main() -> ExitCode {
     let mut cases = (layer.cases)();
     cases.retain(|case| case.name.contains(&filter));
     let mut programs = Programs::default();
-    print!("{}", table(cases, &mut programs));
+    let mut tables = Vec::from_iter((!cases.is_empty()).then(|| table(cases, &mut programs)));
     if let Some(second_table) = layer.second_table.filter(|_| "second".starts_with(&filter)) {
-        print!("\n{}", second_table(&mut programs));
+        tables.push(second_table(&mut programs));
     }
+    print!("{}", tables.join("\n"));
     ExitCode::SUCCESS
 }

@@ -5,10 +5,13 @@ use std::path::Path;
 use anyhow::Result;
 
 use crate::layer::Layer;
-use crate::workspace::{capture, cargo, rewrite};
+use crate::workspace::{capture, cargo, rewrite, succeed};
 
 pub fn run(layers: &[Layer], data: Option<&Path>) -> Result<()> {
     for layer in layers {
+        if *layer == Layer::Cli {
+            succeed(&mut cargo("build --quiet --release -p mc-cli"))?;
+        }
         let mut compare = cargo(&format!("run --quiet --release -p monte-benches -- {layer}"));
         let table = capture(compare.envs(data.map(|data| ("MONTE_DATA", data))))?;
         println!("{table}");

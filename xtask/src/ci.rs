@@ -30,7 +30,7 @@ pub fn run(data: Option<PathBuf>) -> Result<()> {
         "metadata --format-version 1 --no-deps",
     ))?)?)?;
     succeed(&mut cargo("clippy --quiet --workspace --all-targets --all-features -- -D warnings"))?;
-    for package in Layer::ALL.map(Layer::package) {
+    for package in Layer::ALL.into_iter().filter(|&layer| layer != Layer::Cli).map(Layer::package) {
         succeed(&mut cargo(&format!("check --quiet -p {package} --no-default-features")))?;
         succeed(&mut cargo(&format!("check --quiet -p {package} --all-features")))?;
     }

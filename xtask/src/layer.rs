@@ -13,10 +13,12 @@ pub enum Layer {
     Integrate,
     Chain,
     Mcmc,
+    Cli,
 }
 
 impl Layer {
-    pub const ALL: [Self; 5] = [Self::Rng, Self::Dist, Self::Integrate, Self::Chain, Self::Mcmc];
+    pub const ALL: [Self; 6] =
+        [Self::Rng, Self::Dist, Self::Integrate, Self::Chain, Self::Mcmc, Self::Cli];
 
     pub fn package(self) -> String {
         format!("mc-{self}")
@@ -37,7 +39,7 @@ impl FromStr for Layer {
             .into_iter()
             .find(|layer| name == layer.to_string() || name == layer.package());
         found.with_context(|| {
-            format!("the layer must be rng, dist, integrate, chain or mcmc, got `{name}`")
+            format!("the layer must be rng, dist, integrate, chain, mcmc or cli, got `{name}`")
         })
     }
 }

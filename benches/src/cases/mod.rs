@@ -1,6 +1,7 @@
 //! The cases, one module a layer.
 
 mod chain;
+mod cli;
 mod dist;
 mod integrate;
 mod ising;
@@ -39,6 +40,7 @@ pub const LAYERS: &[Layer] = &[
     },
     Layer { name: "chain", cases: chain::cases, second_table: Some(crate::scale::table) },
     Layer { name: "mcmc", cases: mcmc::cases, second_table: Some(mcmc::tables) },
+    Layer { name: "cli", cases: Vec::new, second_table: Some(cli::table) },
 ];
 
 /// The values in one fill: 512 KiB of them, which stay in the second-level cache.

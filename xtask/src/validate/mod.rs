@@ -2,6 +2,7 @@
 
 mod chain;
 mod checks;
+mod cli;
 mod coverage;
 mod dist;
 mod integrate;
@@ -38,6 +39,7 @@ pub fn run(layers: &[Layer], data: Option<PathBuf>, depth: Depth, output: Output
             Layer::Integrate => integrate::run(&mut checks),
             Layer::Chain => chain::run(&mut checks),
             Layer::Mcmc => mcmc::run(&mut checks),
+            Layer::Cli => cli::run(&mut checks),
         }?;
         failures += checks.failures();
         if output == Output::Docs {

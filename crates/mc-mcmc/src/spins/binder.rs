@@ -6,21 +6,22 @@ use crate::error::same_size;
 use crate::integrate::Estimates;
 use crate::{Error, Estimate, Observables, Rule};
 
-/// The most points that a curve is fitted to.
-const WINDOW: usize = 6;
+/// The points that a curve is drawn through. A wider one would reach where the cumulants level off.
+const WINDOW: usize = 4;
 
 /// The critical inverse temperature, from scans of one model on lattices of growing size.
 ///
-/// The scans must be independent, and share four or more rising values of `beta`. A cubic is fitted to the
-/// difference between the [cumulants](Observables::binder) of the two largest lattices, around where it
-/// passes 0. The error counts the noise, and the gap to a quadratic fit. With three sizes or more it also
-/// counts the drift with size, taken to fall at least as fast as one over the number of sites; with two
-/// it cannot.
+/// The scans must be independent, and share four or more rising values of `beta`. For the two largest
+/// lattices, `ln(2/3 - U)` of the [cumulant](Observables::binder) `U` is nearly straight, and a cubic goes
+/// through its difference at the four points around the crossing. The error counts the noise, and the gap
+/// to a quadratic fit. With three sizes or more it also counts the drift with size, taken to fall at least
+/// as fast as one over the number of sites; with two it cannot. Keep the steps in `beta` under about
+/// `0.5 / L`, for the largest side `L`.
 ///
 /// ```
 /// use mc_mcmc::{Onsager, Seed, SpinModel, SpinSampler, critical_beta};
 ///
-/// let betas = [0.40, 0.42, 0.44, 0.46, 0.48];
+/// let betas = [0.38, 0.41, 0.44, 0.47, 0.50];
 /// let scan = |side| SpinSampler::new(SpinModel::square(side)?).sweeps(3_000).scan(betas, Seed::new(side as u64));
 /// let critical = critical_beta(&[scan(4)?, scan(8)?, scan(16)?])?;
 /// assert!(critical.interval(0.999).contains(&Onsager::CRITICAL_BETA));
@@ -67,15 +68,19 @@ fn crossing(small: &[Observables], large: &[Observables]) -> Result<Estimate, Er
         return Err(Error::NoCrossing { low, high });
     }
 
-    let count = WINDOW.min(gaps.len());
-    let first = cut.saturating_sub(WINDOW / 2).min(gaps.len() - count);
+    let first = cut.saturating_sub(WINDOW / 2).min(gaps.len() - WINDOW);
     let (middle, span) = (
         small[cut - 1].beta.midpoint(small[cut].beta),
-        small[first + count - 1].beta - small[first].beta,
+        small[first + WINDOW - 1].beta - small[first].beta,
     );
     let places: Vec<_> =
-        small[first..][..count].iter().map(|point| (point.beta - middle) / span).collect();
-    let window = Estimates::independent(gaps[first..][..count].iter().cloned());
+        small[first..][..WINDOW].iter().map(|point| (point.beta - middle) / span).collect();
+    let straightened = |i: usize| {
+        let pair = Estimates::independent([small[i].binder.clone(), large[i].binder.clone()]);
+        pair.map(|u| libm::log((2.0 - 3.0 * u[0]) / (2.0 - 3.0 * u[1])))
+    };
+    let window = (first..first + WINDOW).map(straightened).collect::<Result<Vec<_>, _>>();
+    let window = Estimates::independent(window.map_err(|_| Error::NoCrossing { low, high })?);
     let [cubic, quadratic] =
         [3, 2].map(|degree| window.map(|values| middle + span * root(&places, values, degree)));
     match (cubic, quadratic) {

@@ -19,7 +19,7 @@ pub struct SpinWalker {
 #[derive(Clone, Debug)]
 enum Spins {
     Bytes(Vec<u8>, SpinKernelState),
-    Bits(Checkerboard),
+    Bits(Box<Checkerboard>),
 }
 
 impl SpinWalker {
@@ -28,13 +28,13 @@ impl SpinWalker {
         let spins = match (Checkerboard::new(&kernel, seed), start) {
             (Some(mut board), SpinStart::Random) => {
                 board.randomise(&mut rng);
-                Spins::Bits(board)
+                Spins::Bits(board.into())
             }
             (Some(mut board), SpinStart::Ordered) => {
                 let is_one =
                     |colour| (model.field_gain() < 0.0) != (colour == 1 && model.bond_gain() < 0.0);
                 board.fill(|colour| u64::from(is_one(colour)).wrapping_neg());
-                Spins::Bits(board)
+                Spins::Bits(board.into())
             }
             (None, SpinStart::Random) => {
                 let spins = (0..model.sites()).map(|_| rng.random_range(0..model.states));

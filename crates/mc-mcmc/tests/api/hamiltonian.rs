@@ -171,7 +171,7 @@ fn orbits_cut_short_are_reported() {
 
 #[test]
 fn improper_targets_end_in_an_error_or_a_warning() {
-    let targets: [fn(&[f64], &mut [f64]) -> f64; 4] = [
+    let targets: [crate::Function; 4] = [
         |x, gradient| (gradient.copy_from_slice(&[-x[0], 0.0]), -0.5 * x[0] * x[0]).1,
         |x, gradient| (gradient.fill(1.0), x[0] + x[1]).1,
         |x, gradient| (gradient.copy_from_slice(x), 0.5 * (x[0] * x[0] + x[1] * x[1])).1,

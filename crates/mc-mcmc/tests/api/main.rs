@@ -23,9 +23,10 @@ use mc_mcmc::{Draws, Error, Seed, WithGradient};
 const SEED: Seed = Seed::new(1);
 
 /// One type for all targets with a gradient, so that each kernel is compiled once.
-type Smooth = WithGradient<fn(&[f64], &mut [f64]) -> f64>;
+type Smooth = WithGradient<Function>;
+type Function = fn(&[f64], &mut [f64]) -> f64;
 
-fn smooth(function: fn(&[f64], &mut [f64]) -> f64) -> Smooth {
+fn smooth(function: Function) -> Smooth {
     WithGradient::new(function)
 }
 

@@ -3,7 +3,6 @@
 mod kernels;
 mod references;
 mod spins;
-mod tours;
 
 use anyhow::Result;
 
@@ -12,10 +11,8 @@ use super::checks::Checks;
 pub fn run(checks: &mut Checks) -> Result<()> {
     kernels::run(checks)?;
     spins::run(checks)?;
-    if let Some(data) = checks.data("posteriordb, CmdStan and TSPLIB") {
+    if let Some(data) = checks.data("posteriordb") {
         references::posteriors(checks, &data)?;
-        references::diagnostics(checks, &data)?;
-        tours::run(checks, &data)?;
     }
     Ok(())
 }

@@ -48,7 +48,8 @@ pub(super) fn run(checks: &mut Checks) -> Result<()> {
 
 fn critical(checks: &mut Checks) -> Result<()> {
     let run = |sides: [usize; 3], sweeps, seed: Seed| {
-        let betas = [0.425, 0.431, 0.437, 0.443, 0.449, 0.455];
+        let betas =
+            [-2.5, -1.5, -0.5, 0.5, 1.5, 2.5].map(|steps| 0.44 + steps * 0.384 / sides[2] as f64);
         let scan = |side| {
             SpinSampler::new(SpinModel::square(side)?)
                 .sweeps(sweeps)
@@ -66,10 +67,10 @@ fn critical(checks: &mut Checks) -> Result<()> {
     );
 
     // The allowance for bias makes these intervals wide, so only too little coverage is a fault.
-    let estimates = Coverage::estimates(200, |seed| run([8, 16, 32], 8_000, seed))?;
+    let estimates = Coverage::estimates(200, |seed| run([4, 8, 16], 8_000, seed))?;
     let Coverage { covered, warned } = Coverage::of(&estimates, Onsager::CRITICAL_BETA);
     let result = format!("95% intervals cover {covered:.1}% of 200 seeds; {warned:.1}% warn");
-    checks.record("The same from short runs on sides 8, 16 and 32", &result, covered >= 92.5);
+    checks.record("The same from short runs on sides 4, 8 and 16", &result, covered >= 92.5);
     Ok(())
 }
 

@@ -1,0 +1,17 @@
+use std::process::{Command, Stdio};
+
+use crate::Programs;
+
+/// Of the `monte` that was built beside this program.
+pub(super) fn table(_: &mut Programs) -> String {
+    let run = || {
+        let mut python = Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
+        python.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/peers/edge_list.py"));
+        python.arg(std::env::current_exe().ok()?.with_file_name("monte"));
+        let output = python.stderr(Stdio::inherit()).output().ok()?;
+        String::from_utf8(output.stdout).ok().filter(|_| output.status.success())
+    };
+    run().unwrap_or(
+        "The command was not measured: it needs a release build, and igraph.\n".to_owned(),
+    )
+}

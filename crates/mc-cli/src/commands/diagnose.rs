@@ -1,0 +1,62 @@
+//! `monte diagnose`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use mc_mcmc::{Draws, EffectiveSize, ParameterSummary};
+use serde_json::{Value, json};
+
+use crate::output::{Output, harmless};
+use crate::read::draws::{self, Columns, Run};
+use crate::read::{Hints, Source};
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  monte diagnose output_*.csv --plot traces.svg")]
+pub struct Arguments {
+    /// CmdStan's CSV or plain CSV: a file for each chain, a column for each, or a column named chain
+    #[arg(required = true)]
+    files: Vec<PathBuf>,
+    /// What the columns of a plain file are [default: found from their names]
+    #[arg(long)]
+    columns: Option<Columns>,
+    #[command(flatten)]
+    hints: Hints,
+}
+
+pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
+    let sources = arguments.files.iter().map(|path| Source::open(path, &arguments.hints));
+    let Run { names, draws, divergences } = draws::read(sources, arguments.columns)?;
+    let (chains, length, _) = draws.dim();
+    let draws = Draws::from_array(draws)?.with_names(names.iter().map(|name| harmless(name)))?;
+    let summary = draws.summary();
+    let diverged = (divergences > 0).then(|| {
+        format!("{divergences} draws diverged, so the results may be biased; try smaller steps or a non-centred model")
+    });
+
+    let json = || {
+        let parameter = |(name, row): (&String, &ParameterSummary)| {
+            json!({
+                "name": name,
+                "mean": row.mean().ok(),
+                "sd": row.std_dev().ok(),
+                "quantiles": row.quantiles().ok().map(|[low, median, high]| json!({ "5%": low, "50%": median, "95%": high })),
+                "mcse_mean": row.mcse_mean().ok(),
+                "ess_bulk": row.ess_bulk().ok().map(EffectiveSize::get),
+                "ess_tail": row.ess_tail().ok().map(EffectiveSize::get),
+                "r_hat": row.r_hat().ok(),
+            })
+        };
+        let warnings: Vec<_> = diverged
+            .iter()
+            .cloned()
+            .chain(summary.warnings().iter().map(ToString::to_string))
+            .collect();
+        let parameters: Value = names.iter().zip(summary.parameters()).map(parameter).collect();
+        json!({ "parameters": parameters, "warnings": warnings, "chains": chains, "draws": length })
+    };
+    output.print(json, |out| {
+        writeln!(out, "{chains} × {length} draws\n\n{summary}")?;
+        diverged.iter().try_for_each(|warning| writeln!(out, "Warning: {warning}."))
+    })?;
+    output.draw(|| crate::plot::traces(&draws, &summary))
+}

@@ -1,0 +1,66 @@
+//! One module a command: its arguments, the call to a library, and its result.
+
+pub mod chain;
+pub mod diagnose;
+pub mod integrate;
+pub mod ising;
+pub mod pagerank;
+pub mod rng;
+pub mod tsp;
+
+use std::hash::{BuildHasher, RandomState};
+
+use mc_integrate::Estimate;
+use serde_json::{Value, json};
+
+#[derive(clap::Args)]
+pub struct Chance {
+    /// Repeat a run [default: a new one, which is printed]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+}
+
+impl Chance {
+    fn number(&self) -> u64 {
+        self.seed.unwrap_or_else(|| {
+            // Short and odd, which suits even the old generators.
+            let seed = (RandomState::new().hash_one(0) % 1_000_000_000) | 1;
+            crate::output::note(format_args!("--seed {seed} repeats this run"));
+            seed
+        })
+    }
+}
+
+/// Also `1e6`, `1_000_000`, `2^31` and `2^31-1`.
+fn integer<T: TryFrom<u128>>(text: &str) -> Result<T, String> {
+    let plain = text.replace('_', "");
+    let exact = || {
+        if let Some((base, rest)) = plain.split_once('^') {
+            let (power, less) = rest.split_once('-').unwrap_or((rest, "0"));
+            return base
+                .parse::<u128>()
+                .ok()?
+                .checked_pow(power.parse().ok()?)?
+                .checked_sub(less.parse().ok()?);
+        }
+        let is_whole = |x: &f64| (0.0..=9e15).contains(x) && x.fract() == 0.0;
+        plain.parse().ok().or_else(|| Some(plain.parse().ok().filter(is_whole)? as u128))
+    };
+    exact()
+        .and_then(|number| number.try_into().ok())
+        .ok_or_else(|| "it is not a whole number in range".to_owned())
+}
+
+fn warnings(estimate: &Estimate) -> Vec<String> {
+    estimate.warnings().iter().map(ToString::to_string).collect()
+}
+
+fn estimate_json(estimate: &Estimate) -> Value {
+    json!({ "value": estimate.value(), "std_error": estimate.std_error(), "warnings": warnings(estimate) })
+}
+
+/// Without its warnings.
+fn estimate_text(estimate: &Estimate) -> String {
+    let bare = Estimate::new(estimate.value(), estimate.std_error());
+    bare.as_ref().unwrap_or(estimate).to_string()
+}

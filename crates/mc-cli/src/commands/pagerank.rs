@@ -1,0 +1,116 @@
+//! `monte pagerank`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use mc_chain::{LinkGraph, PageRank};
+use serde::Serialize;
+
+use crate::output::{Bar, Output, columns, note, significant};
+use crate::read::graph::{self, Graph, Header, Weights};
+use crate::read::{Hints, Source};
+
+/// The nodes that are shown on a terminal, or in a picture.
+const SCREENFUL: usize = 20;
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  monte pagerank links.txt.gz --top 10")]
+pub struct Arguments {
+    /// An edge a line, as source, target and perhaps weight; or Matrix Market
+    file: PathBuf,
+    /// Reverse every edge
+    #[arg(long)]
+    transpose: bool,
+    /// Follow every edge both ways
+    #[arg(long)]
+    undirected: bool,
+    /// Ignore all but the two nodes of each edge
+    #[arg(long)]
+    unweighted: bool,
+    /// The chance of following a link
+    #[arg(long, default_value_t = 0.85, allow_negative_numbers = true)]
+    damping: f64,
+    /// Show only so many nodes [default: all, or 20 on a terminal]
+    #[arg(long, value_name = "N")]
+    top: Option<usize>,
+    /// Whether the first row names the columns [default: found from the file]
+    #[arg(long)]
+    header: Option<Header>,
+    #[command(flatten)]
+    hints: Hints,
+}
+
+#[derive(Serialize)]
+struct Report {
+    ranks: Vec<Rank>,
+    error_bound: f64,
+    iterations: u64,
+    nodes: usize,
+    edges: usize,
+}
+
+#[derive(Serialize)]
+struct Rank {
+    node: String,
+    score: f64,
+}
+
+fn links(graph: &Graph, arguments: &Arguments) -> Result<LinkGraph> {
+    let is_mirrored = arguments.undirected || graph.is_symmetric;
+    let forth =
+        graph.edges.iter().enumerate().map(|(index, &[from, to])| match arguments.transpose {
+            true => (to as usize, from as usize, index),
+            false => (from as usize, to as usize, index),
+        });
+    let mirrored = forth
+        .clone()
+        .take(if is_mirrored { usize::MAX } else { 0 })
+        .filter(|(from, to, _)| from != to);
+    let all = forth.chain(mirrored.map(|(from, to, index)| (to, from, index)));
+    Ok(if graph.weights.is_empty() {
+        LinkGraph::from_edges(graph.nodes, all.map(|(from, to, _)| (from, to)))?
+    } else {
+        LinkGraph::from_weighted_edges(
+            graph.nodes,
+            all.map(|(from, to, index)| (from, to, graph.weights[index])),
+        )?
+    })
+}
+
+pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
+    let weights = if arguments.unweighted { Weights::Ignored } else { Weights::IfPresent };
+    let mut graph =
+        graph::read(&Source::open(&arguments.file, &arguments.hints)?, arguments.header, weights)?;
+    let spinner = Bar::spinner("Ranking");
+    let links = links(&graph, &arguments)?;
+    (graph.edges, graph.weights) = Default::default();
+    let ranks = PageRank::default().damping(arguments.damping).run(&links)?;
+    drop(spinner);
+
+    let count = arguments.top.unwrap_or(if output.is_watched() { SCREENFUL } else { graph.nodes });
+    let top = |count| ranks.top(count).into_iter().map(|(node, score)| (graph.name(node), score));
+    let json = || Report {
+        ranks: top(count).map(|(node, score)| Rank { node, score }).collect(),
+        error_bound: ranks.error_bound(),
+        iterations: ranks.iterations(),
+        nodes: links.nodes(),
+        edges: links.edges(),
+    };
+    output.print(json, |out| {
+        let rows = (1_usize..)
+            .zip(top(count))
+            .map(|(rank, (node, score))| vec![rank.to_string(), significant(score), node]);
+        columns(out, &["rank", "score", "node"], rows)?;
+        out.flush()?;
+        let more =
+            if arguments.top.is_none() && count < graph.nodes { "; --top shows more" } else { "" };
+        note(format_args!(
+            "{} nodes and {} edges, with a total error under {:.1e}{more}",
+            links.nodes(),
+            links.edges(),
+            ranks.error_bound()
+        ));
+        Ok(())
+    })?;
+    output.draw(|| crate::plot::ranks(&top(SCREENFUL).collect::<Vec<_>>()))
+}

@@ -1,0 +1,161 @@
+//! `monte rng`.
+
+mod generator;
+mod piped;
+
+use std::io::Write;
+
+use anyhow::{Result, ensure};
+use mc_rng::{Battery, Lcg, ReportRow};
+use serde_json::{Value, json};
+
+use super::integer;
+use crate::output::{Bar, Output, columns, note, significant, unless_closed};
+use generator::{Choice, Generator};
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Run a battery of statistical tests. The verdict does not change the exit status
+    #[command(
+        after_help = "Examples:\n  monte rng test randu\n  monte rng test lcg --modulus 2^31-1 --multiplier 16807 --plot pairs.svg\n  monte rng test - < /dev/urandom"
+    )]
+    Test {
+        #[command(flatten)]
+        choice: Choice,
+        /// Read 16 times as much
+        #[arg(long)]
+        thorough: bool,
+    },
+    /// Write raw bytes, until the reader leaves
+    #[command(after_help = "Example:\n  monte rng stream philox | dieharder -a -g 200")]
+    Stream {
+        #[command(flatten)]
+        choice: Choice,
+        /// Stop after so many
+        #[arg(long, value_name = "N", value_parser = integer::<u64>)]
+        bytes: Option<u64>,
+    },
+}
+
+pub fn run(command: Command, output: &Output) -> Result<()> {
+    match command {
+        Command::Test { choice, thorough } => {
+            test(&choice, if thorough { Battery::thorough() } else { Battery::quick() }, output)
+        }
+        Command::Stream { choice, bytes } => {
+            ensure!(!output.wants_plot(), "`rng stream` draws nothing; use `rng test`");
+            ensure!(
+                !output.is_watched(),
+                "raw bytes would garble the terminal; pipe them to a program or a file"
+            );
+            let mut generator = choice.generator()?;
+            ensure!(generator.input.is_none(), "`rng stream` needs a generator, got `-`");
+            let (mut left, mut buffer, mut out) =
+                (bytes.unwrap_or(u64::MAX), vec![0; 1 << 16], std::io::stdout().lock());
+            let mut write = || {
+                while left > 0 {
+                    generator.rng.fill_bytes(&mut buffer);
+                    let length = left.min(buffer.len() as u64);
+                    out.write_all(&buffer[..length as usize])?;
+                    left -= length;
+                }
+                out.flush()
+            };
+            unless_closed(write())
+        }
+    }
+}
+
+fn test(choice: &Choice, battery: Battery, output: &Output) -> Result<()> {
+    let Generator { mut rng, lcg, seed, input } = choice.generator()?;
+    let (mut bar, mut rows) = (Bar::new("Testing"), Vec::<ReportRow>::new());
+    let count = battery.tests().len();
+    battery.run_with_progress(&mut *rng, |row| {
+        rows.extend(input.as_ref().is_none_or(|input| input.end().is_none()).then(|| row.clone()));
+        let _ = bar.show(rows.len() as f64 / count as f64);
+    });
+    drop(bar);
+    let failures = rows.iter().filter(|row| !row.passed()).count();
+    if let Some(end) = input.as_ref().and_then(|input| input.end()) {
+        let message = format!(
+            "{end}, with {} of {count} tests done; all need about 1 GiB, or 16 with --thorough",
+            rows.len()
+        );
+        ensure!(failures > 0, "{message}");
+        note(message);
+    }
+
+    let json = || {
+        let row = |row: &ReportRow| {
+            let (p_value, error) = (
+                row.result().ok().map(|result| result.p_value()),
+                row.result().err().map(ToString::to_string),
+            );
+            json!({ "name": row.name(), "p_value": p_value, "passed": row.passed(), "error": error })
+        };
+        let mut json = lcg.as_ref().map_or(json!({}), theory);
+        json["passed"] = (failures == 0).into();
+        json["tests"] = rows.iter().map(row).collect();
+        json["seed"] = seed.into();
+        json
+    };
+    output.print(json, |out| {
+        let row = |row: &ReportRow| {
+            let p_value = row
+                .result()
+                .map_or_else(|_| "-".to_owned(), |result| significant(result.p_value()));
+            let verdict = row.result().map_or_else(
+                |error| format!("FAIL: {error}"),
+                |_| ["FAIL", "ok"][usize::from(row.passed())].to_owned(),
+            );
+            vec![row.name().to_owned(), p_value, verdict]
+        };
+        columns(out, &["test", "p-value", "verdict"], rows.iter().map(row))?;
+        if let Some(lcg) = &lcg {
+            writeln!(
+                out,
+                "\nPeriod {}, of a modulus of {}.\n",
+                lcg.cycle().period(),
+                lcg.modulus()
+            )?;
+            let spectral = lcg.spectral_test();
+            let figures = spectral.figures().iter().map(|figure| {
+                vec![
+                    figure.dimension().to_string(),
+                    significant(figure.plane_distance()),
+                    format!("{:.4}", figure.merit()),
+                ]
+            });
+            columns(out, &["dimension", "between planes", "merit (1 is best)"], figures)?;
+        }
+        match failures {
+            0 => writeln!(out, "\nPassed all {count} tests."),
+            _ => writeln!(out, "\nFailed {failures} of {} tests.", rows.len()),
+        }
+    })?;
+    output.draw(|| match (lcg, input) {
+        (Some(mut lcg), _) => {
+            let spacing = lcg.spectral_test().dimension(2).map(|figure| figure.plane_distance());
+            crate::plot::pairs(spacing, lcg.cycle().period() as f64, &mut || lcg.next_uniform())
+        }
+        (_, input) => {
+            let mut words = input.map(|input| input.first_words().into_iter());
+            let count = words.as_ref().map_or(f64::MAX, |words| words.len() as f64 - 1.0);
+            let mut word =
+                || words.as_mut().map_or_else(|| rng.next_u64(), |words| words.next().unwrap_or(0));
+            crate::plot::pairs(None, count, &mut || word() as f64 / 2_f64.powi(64))
+        }
+    })
+}
+
+fn theory(lcg: &Lcg) -> Value {
+    let spectral = lcg.spectral_test();
+    let figures = spectral.figures().iter().map(|figure| {
+        json!({ "dimension": figure.dimension(), "merit": figure.merit(), "plane_distance": figure.plane_distance(), "normal": figure.normal() })
+    });
+    // Only 2^64 does not fit, and that is exact as a float.
+    let period = lcg.cycle().period();
+    let period =
+        u64::try_from(period).map_or_else(|_| json!(period as f64), |period| json!(period));
+    json!({ "period": period, "spectral": figures.collect::<Value>() })
+}

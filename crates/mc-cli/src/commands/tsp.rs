@@ -1,0 +1,77 @@
+//! `monte tsp`.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use mc_mcmc::{Annealer, Seed};
+use serde_json::json;
+
+use super::{Chance, integer};
+use crate::output::{Bar, Output, columns};
+use crate::read::cities::{self, Cities};
+use crate::read::{Hints, Source};
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  monte tsp berlin52.tsp --plot tour.svg")]
+pub struct Arguments {
+    /// A symmetric TSPLIB problem, or a table of points with x, y and perhaps a name
+    file: PathBuf,
+    /// The moves in each restart [default: by the number of cities]
+    #[arg(long, value_name = "N", value_parser = integer::<u64>)]
+    moves: Option<u64>,
+    /// The number of independent runs [default: by the number of cities]
+    #[arg(long, value_name = "N")]
+    restarts: Option<usize>,
+    #[command(flatten)]
+    chance: Chance,
+    #[command(flatten)]
+    hints: Hints,
+}
+
+pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
+    let source = Source::open(&arguments.file, &arguments.hints)?;
+    let Cities { salesman, numbers, names, map } = cities::read(&source)?;
+    ensure!(!output.wants_plot() || !map.is_empty(), "{} has no coordinates to draw", source.name);
+    let mut annealer = Annealer::new(salesman);
+    if let Some(moves) = arguments.moves {
+        annealer = annealer.moves(moves);
+    }
+    if let Some(restarts) = arguments.restarts {
+        annealer = annealer.restarts(restarts);
+    }
+    let (seed, mut bar) = (arguments.chance.number(), Bar::new("Annealing"));
+    let found =
+        annealer.run_with_progress(Seed::new(seed), move |stage| bar.show(stage.fraction()))?;
+
+    let (order, length) = (found.state().cities(), found.energy());
+    let json = || {
+        json!({
+            "length": if length.fract() == 0.0 && length.abs() < 9e15 { json!(length as i64) } else { json!(length) },
+            "tour": order.iter().map(|&city| numbers[city]).collect::<Vec<_>>(),
+            "names": order.iter().map(|&city| names.get(city)).collect::<Option<Vec<_>>>(),
+            "seed": seed,
+        })
+    };
+    output.print(json, |out| {
+        let agreeing = found
+            .energies()
+            .iter()
+            .filter(|&&other| other <= length + 1e-12 * length.abs())
+            .count();
+        writeln!(
+            out,
+            "Length {length}, found by {agreeing} of {} restarts\n",
+            found.energies().len()
+        )?;
+        let name =
+            |city: usize| names.get(city).cloned().unwrap_or_else(|| numbers[city].to_string());
+        columns(
+            out,
+            &["stop", "city"],
+            (1_usize..).zip(&order).map(|(stop, &city)| vec![stop.to_string(), name(city)]),
+        )
+    })?;
+    output.draw(|| {
+        crate::plot::tour(&order.iter().map(|&city| map[city]).collect::<Vec<_>>(), length)
+    })
+}

@@ -1,0 +1,62 @@
+//! Text for people.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+/// With every character that could steer a terminal, or is not allowed in XML, written as an escape.
+pub fn harmless(text: &str) -> Cow<'_, str> {
+    let steers = |c: char| {
+        c.is_control()
+            || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+    };
+    if !text.contains(steers) {
+        return text.into();
+    }
+    text.chars()
+        .map(|c| if steers(c) { c.escape_default().to_string() } else { c.into() })
+        .collect()
+}
+
+/// Harmless, and of at most so many characters.
+pub fn brief(text: &str, most: usize) -> String {
+    let text = harmless(text);
+    if text.chars().count() <= most {
+        text.into()
+    } else {
+        text.chars().take(most - 1).chain(['…']).collect()
+    }
+}
+
+/// To six digits.
+pub fn significant(x: f64) -> String {
+    match x.abs() {
+        0.0 => "0".to_owned(),
+        size if (1e-3..1e6).contains(&size) => {
+            format!("{x:.*}", (5.0 - size.log10().floor()) as usize)
+        }
+        _ => format!("{x:.5e}"),
+    }
+}
+
+/// Aligned to the left.
+pub fn columns(
+    out: &mut dyn Write,
+    header: &[&str],
+    rows: impl Iterator<Item = Vec<String>>,
+) -> io::Result<()> {
+    // The first rows set the widths, so that millions need not be held.
+    let mut rows =
+        std::iter::once(header.iter().map(|&name| name.to_owned()).collect()).chain(rows);
+    let first: Vec<Vec<String>> = rows.by_ref().take(10_000).collect();
+    let width = |i: usize| {
+        first.iter().map(|row| harmless(&row[i]).chars().count()).max().unwrap_or(0).min(60)
+    };
+    let widths: Vec<_> = (0..header.len() - 1).map(width).collect();
+    for row in first.into_iter().chain(rows) {
+        row.iter()
+            .zip(&widths)
+            .try_for_each(|(cell, width)| write!(out, "{:width$}  ", harmless(cell)))?;
+        writeln!(out, "{}", harmless(&row[widths.len()]))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,72 @@
+//! The magnetisation over Yang's curve, beside a picture of the spins.
+
+use anyhow::Result;
+use mc_mcmc::{Observables, Onsager};
+use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
+
+use super::{COLOURS, GREY, around, chart, font, svg};
+
+/// The most spins along the picture, and its side in pixels.
+const SHOWN: usize = 128;
+const SIDE: usize = 384;
+
+/// Yang's curve is for a positive coupling. The spins come with their `beta` and their side.
+pub fn magnetization(
+    points: &[Observables],
+    coupling: Option<f64>,
+    (beta, size, spins): (f64, usize, &[u8]),
+) -> Result<String> {
+    svg((1_000, 460), |area| {
+        let (left, right) = area.split_horizontally(590);
+        let critical = coupling.map(|coupling| Onsager::CRITICAL_BETA / coupling);
+        let near = critical.into_iter().flat_map(|critical| [0.8 * critical, 1.2 * critical]);
+        let across = around(points.iter().map(Observables::beta).chain(near));
+        let mut chart = chart(
+            &left,
+            &format!("Magnetisation on {size} × {size}"),
+            [("beta", across.clone()), ("", -0.02..1.02)],
+        )?;
+        if let Some(coupling) = coupling {
+            let betas = (0..=600)
+                .map(|step| across.start + (across.end - across.start) * f64::from(step) / 600.0);
+            let curve = betas.filter_map(|beta| {
+                Some((beta, Onsager::at(beta * coupling).ok()?.magnetization()))
+            });
+            chart.draw_series(LineSeries::new(curve, GREY.stroke_width(2)))?;
+            let label = "line: Yang, infinite and without a field";
+            left.draw_text(label, &font(15, HPos::Right).color(&GREY), (566, 388))?;
+        }
+        for point in points {
+            let (value, reach) =
+                (point.magnetization().value(), 2.0 * point.magnetization().std_error());
+            chart.draw_series(LineSeries::new(
+                [value - reach, value + reach].map(|y| (point.beta(), y)),
+                COLOURS[1].stroke_width(2),
+            ))?;
+            chart.draw_series([Circle::new((point.beta(), value), 4, COLOURS[1].filled())])?;
+        }
+
+        let shown = size.min(SHOWN);
+        let title = format!(
+            "{} at beta {beta}",
+            if shown < size { "A corner of the spins" } else { "The spins" }
+        );
+        right.draw_text(&title, &font(19, HPos::Center), (SIDE as i32 / 2, 22))?;
+        let at = |x: usize, y: usize| ((x * SIDE / shown) as i32, (44 + y * SIDE / shown) as i32);
+        for (y, row) in spins.chunks(size).take(shown).enumerate() {
+            let mut x = 0;
+            for run in row[..shown].chunk_by(|a, b| a == b) {
+                if run[0] == 1 {
+                    right.draw(&Rectangle::new(
+                        [at(x, y), at(x + run.len(), y + 1)],
+                        COLOURS[0].filled(),
+                    ))?;
+                }
+                x += run.len();
+            }
+        }
+        right.draw(&Rectangle::new([at(0, 0), at(shown, shown)], GREY))?;
+        Ok(())
+    })
+}

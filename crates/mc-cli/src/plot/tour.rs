@@ -1,0 +1,46 @@
+//! A round trip.
+
+use anyhow::Result;
+use plotters::prelude::*;
+
+use super::{COLOURS, around, svg};
+
+/// The longer side of the map, in pixels.
+const SIDE: f64 = 720.0;
+/// With more cities, only the line is drawn.
+const DOTTED: usize = 2_000;
+
+pub fn tour(stops: &[[f64; 2]], length: f64) -> Result<String> {
+    let [across, up] = [0, 1].map(|axis| around(stops.iter().map(|stop| stop[axis])));
+    let spans = [across.end - across.start, up.end - up.start];
+    let scale = SIDE / spans[0].max(spans[1]);
+    let size = ((scale * spans[0]).max(360.0), scale * spans[1] + 40.0);
+    let left = 0.5 * (size.0 - scale * spans[0]);
+    let pixels = stops.iter().map(|stop| {
+        (
+            (left + scale * (stop[0] - across.start)) as i32,
+            (36.0 + scale * (up.end - stop[1])) as i32,
+        )
+    });
+    svg((size.0 as u32, size.1 as u32), |area| {
+        let title = format!("{} cities, length {}", stops.len(), length as f32);
+        area.draw_text(
+            &title,
+            &super::font(19, plotters::style::text_anchor::HPos::Center),
+            (size.0 as i32 / 2, 18),
+        )?;
+        let path: Vec<_> = pixels.clone().chain(pixels.clone().take(1)).collect();
+        area.draw(&PathElement::new(
+            path,
+            COLOURS[0].stroke_width(if stops.len() <= DOTTED { 2 } else { 1 }),
+        ))?;
+        for pixel in pixels.filter(|_| stops.len() <= DOTTED) {
+            area.draw(&Circle::new(
+                pixel,
+                if stops.len() <= 200 { 4 } else { 2 },
+                COLOURS[1].filled(),
+            ))?;
+        }
+        Ok(())
+    })
+}

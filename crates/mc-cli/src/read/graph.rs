@@ -1,0 +1,235 @@
+//! Lists of edges.
+
+use std::collections::HashMap;
+use std::fmt;
+
+use anyhow::{Result, bail, ensure};
+
+use super::number::is_number;
+use super::table::{Names, column};
+use super::{Source, Table, matrix_market};
+use crate::output::brief;
+
+pub(super) const MAX_NODES: usize = 100_000_000;
+
+const SOURCES: &[&str] =
+    &["source", "src", "from", "fromnodeid", "fromnode", "fromid", "sourceid", "node1", "origin"];
+const TARGETS: &[&str] = &[
+    "target",
+    "dst",
+    "dest",
+    "to",
+    "tonodeid",
+    "tonode",
+    "toid",
+    "targetid",
+    "node2",
+    "destination",
+];
+const WEIGHTS: &[&str] = &["weight", "weights", "w", "value", "count"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Header {
+    Yes,
+    No,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Weights {
+    IfPresent,
+    Ignored,
+}
+
+#[derive(Default)]
+pub struct Graph {
+    pub nodes: usize,
+    pub edges: Vec<[u32; 2]>,
+    /// One for each edge, or none.
+    pub weights: Vec<f64>,
+    /// Whether the file says that each edge goes both ways.
+    pub is_symmetric: bool,
+    /// Empty if the nodes are numbered from 1.
+    pub(super) names: Vec<Name>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Name {
+    Number(usize),
+    Text(Box<str>),
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(number) => number.fmt(f),
+            Self::Text(text) => text.fmt(f),
+        }
+    }
+}
+
+impl Graph {
+    pub fn name(&self, node: usize) -> String {
+        self.names.get(node).map_or_else(|| (node + 1).to_string(), Name::to_string)
+    }
+}
+
+pub fn read(source: &Source, has_header: Option<Header>, weights: Weights) -> Result<Graph> {
+    if matrix_market::is_one(source) {
+        return matrix_market::read(source, weights);
+    }
+    let mut table = Table::new(source)?;
+    let header = header(&mut table, has_header)?;
+    let width = table.width().max(header.as_ref().map_or(0, Vec::len));
+    let named = |names| header.as_ref().and_then(|header| column(header, names));
+    let (ends, weight) = match (named(SOURCES).zip(named(TARGETS)), weights) {
+        (Some(ends), Weights::IfPresent) if width > 3 => (ends, named(WEIGHTS)),
+        (None, Weights::IfPresent) if width > 3 => {
+            bail!(
+                "{} has {width} columns; name them source, target and weight, or use --unweighted for the first two",
+                source.name
+            )
+        }
+        (ends, _) => {
+            let (from, to) = ends.unwrap_or((0, 1));
+            // NetworkX writes `{}` after an edge with no data.
+            let is_used = |&place: &usize| {
+                table.sample.iter().any(|row| row.1.get(place).is_some_and(|cell| cell != "{}"))
+            };
+            (
+                (from, to),
+                (0..width)
+                    .find(|&place| place != from && place != to)
+                    .filter(is_used)
+                    .filter(|_| weights == Weights::IfPresent),
+            )
+        }
+    };
+    if let Some(place) = weight.filter(|_| named(WEIGHTS).is_none()) {
+        source.note(format_args!("column {} is taken as the weight; see --unweighted", place + 1));
+    }
+
+    let (mut graph, mut numbers) = (
+        Graph::default(),
+        Numbers { small: Vec::new(), limit: source.text.len(), others: HashMap::new() },
+    );
+    table.rows(|row| {
+        let (from, to) = (row.cell(ends.0), row.cell(ends.1));
+        if from.is_empty() || to.is_empty() {
+            return Err(source.fault(row.line, "an edge needs two nodes"));
+        } else if row.len() > width || (header.is_none() && row.len() < width) {
+            table.check_width(row, width)?;
+        }
+        graph.edges.push([from, to].map(|name| numbers.of(name, &mut graph.names)));
+        graph
+            .weights
+            .extend(weight.map(|place| table.weight(row.line, row.cell(place))).transpose()?);
+        ensure!(
+            graph.names.len() <= MAX_NODES,
+            source.fault(row.line, format_args!("the limit is {MAX_NODES} nodes"))
+        );
+        Ok(())
+    })?;
+    ensure!(!graph.edges.is_empty(), "{} has no edges", source.name);
+    let is_apart =
+        graph.edges.len() > 1 && graph.edges[1..].as_flattened().iter().all(|&node| node > 1);
+    if has_header.is_none()
+        && header.is_none()
+        && weight.is_none()
+        && is_apart
+        && !is_number(&graph.name(0))
+    {
+        let [first, second] = [0, 1].map(|node| brief(&graph.name(node), 40));
+        let message = format!(
+            "`{first}` and `{second}` never come again, so this may be a header; use --header yes or --header no"
+        );
+        return Err(source.fault(table.sample[0].0, message));
+    }
+    let words = graph
+        .names
+        .iter()
+        .filter_map(|name| if let Name::Text(text) = name { Some(&**text) } else { None });
+    source.note_twins(words.clone());
+    if let Some(word) = words
+        .clone()
+        .find(|word| word.parse::<i128>().is_err())
+        .filter(|_| 3 * words.count() <= graph.names.len())
+    {
+        source.note(format_args!("most nodes are numbers, but one is `{}`", brief(word, 40)));
+    }
+    Ok(Graph { nodes: graph.names.len(), ..graph })
+}
+
+fn header(table: &mut Table<'_>, has_header: Option<Header>) -> Result<Option<Vec<String>>> {
+    let width = table.width();
+    let is_known = |cells: &[String]| column(cells, SOURCES).and(column(cells, TARGETS)).is_some();
+    match has_header {
+        Some(Header::No) => return Ok(None),
+        Some(Header::Yes) => return Ok(table.header_with(|cells| cells.len() >= width)),
+        None => {}
+    }
+    // A graph of words may have an edge from `from` to `to`, but not above all its others.
+    let top = table.sample.iter().position(|row| is_known(&row.1));
+    if top.is_some_and(|top| {
+        table.sample[..top].iter().filter(|row| row.1.len() == width).count() <= 1
+    }) && let Some(header) = table.header_with(is_known)
+    {
+        return Ok(Some(header));
+    }
+    // A column that is all numbers further down shows where the data begin.
+    let lower = &table.sample[table.sample.len() / 2..];
+    let numeric = |&place: &usize| {
+        lower.iter().all(|row| row.1.get(place).is_some_and(|cell| is_number(cell)))
+    };
+    let numeric: Vec<_> = (0..width.min(3)).filter(numeric).collect();
+    let is_data = |cells: &[String]| {
+        let has_number =
+            numeric.iter().any(|&place| cells.get(place).is_some_and(|cell| is_number(cell)));
+        (width.min(2)..=width).contains(&cells.len()) && (numeric.is_empty() || has_number)
+    };
+    let first = table.sample.iter().position(|row| is_data(&row.1)).unwrap_or(0);
+    // Whatever is above must be words, and not edges of another shape.
+    match table.sample[..first].iter().all(|row| !is_number(&row.1[0])) {
+        true if first > 0 => table.header(Names::Words, is_data),
+        _ => Ok(None),
+    }
+}
+
+/// Numbers the nodes in the order that they appear.
+struct Numbers {
+    /// One more than the number of the node named by each small integer, or 0. It is far quicker than a hash.
+    small: Vec<u32>,
+    limit: usize,
+    others: HashMap<Box<str>, u32>,
+}
+
+impl Numbers {
+    fn of(&mut self, name: &str, names: &mut Vec<Name>) -> u32 {
+        let is_plain = name == "0" || !name.starts_with(['0', '+']);
+        let Some(integer) = name.parse().ok().filter(|&integer| is_plain && integer < self.limit)
+        else {
+            // R writes 100000 as 1e+05, and pandas may write 7 as 7.0.
+            let may_be_whole = is_plain
+                && name.starts_with(|c: char| c.is_ascii_digit())
+                && (name.ends_with(".0") || name.contains("e+") || name.contains("E+"));
+            let whole = may_be_whole.then(|| name.parse::<f64>().ok()).flatten();
+            if let Some(whole) =
+                whole.or((name == "0.0").then_some(0.0)).filter(|x| x.fract() == 0.0 && *x < 1e15)
+            {
+                return self.of(&whole.to_string(), names);
+            }
+            return self.others.get(name).copied().unwrap_or_else(|| {
+                self.others.insert(name.into(), names.len() as u32);
+                names.push(Name::Text(name.into()));
+                names.len() as u32 - 1
+            });
+        };
+        if integer >= self.small.len() {
+            self.small.resize(integer + 1, 0);
+        }
+        if self.small[integer] == 0 {
+            names.push(Name::Number(integer));
+            self.small[integer] = names.len() as u32;
+        }
+        self.small[integer] - 1
+    }
+}

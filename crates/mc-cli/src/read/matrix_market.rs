@@ -1,0 +1,91 @@
+//! Matrix Market's coordinate format, as a graph: entry (i, j) is an edge from i to j.
+
+use anyhow::{Result, ensure};
+
+use super::graph::{Graph, MAX_NODES, Weights};
+use super::table::Delimiter;
+use super::{Source, Table};
+use crate::output::brief;
+
+fn banner(source: &Source) -> Option<(usize, String)> {
+    let (line, text) = source.lines().find(|line| !line.1.trim().is_empty())?;
+    let text = text.trim().strip_prefix('%')?.trim_start_matches('%').to_lowercase();
+    Some((line, text.strip_prefix("matrixmarket")?.to_owned()))
+}
+
+pub(super) fn is_one(source: &Source) -> bool {
+    banner(source).is_some()
+}
+
+pub(super) fn read(source: &Source, weights: Weights) -> Result<Graph> {
+    let (line, banner) = banner(source).unwrap_or_default();
+    let [
+        "matrix",
+        "coordinate",
+        field @ ("pattern" | "real" | "double" | "integer"),
+        symmetry @ ("general" | "symmetric"),
+    ] = banner.split_whitespace().collect::<Vec<_>>()[..]
+    else {
+        let wanted =
+            "a coordinate matrix that is real, integer or a pattern, and general or symmetric";
+        return Err(source.fault(
+            line,
+            format_args!("this should be {wanted}, got `{}`", brief(banner.trim(), 60)),
+        ));
+    };
+    let mut table = Table::split_by(source, Delimiter::Spaces)?;
+    let line = table.sample[0].0;
+    let sizes = table.header_with(|_| true).unwrap_or_default();
+    let counts: Vec<_> = sizes
+        .iter()
+        .map(|cell| cell.parse::<f64>().ok().filter(|size| *size >= 0.0 && size.fract() == 0.0))
+        .collect();
+    let [Some(rows), Some(columns), Some(entries)] = counts[..] else {
+        return Err(source.fault(
+            line,
+            format_args!(
+                "the rows, columns and entries should come, got `{}`",
+                brief(&sizes.join(" "), 60)
+            ),
+        ));
+    };
+    ensure!(
+        rows == columns,
+        source.fault(line, format_args!("the matrix should be square, got {rows} × {columns}"))
+    );
+    let is_allowed = (1.0..=MAX_NODES as f64).contains(&rows);
+    ensure!(
+        is_allowed,
+        source.fault(line, format_args!("there may be 1 to {MAX_NODES} nodes, got {}", sizes[0]))
+    );
+
+    let mut graph =
+        Graph { nodes: rows as usize, is_symmetric: symmetry == "symmetric", ..Graph::default() };
+    let width = if field == "pattern" { 2 } else { 3 };
+    table.rows(|row| {
+        table.check_width(row, width)?;
+        let node = |cell: &str| match cell.parse::<u32>() {
+            Ok(index) if (1..=graph.nodes).contains(&(index as usize)) => Ok(index - 1),
+            _ => Err(source.fault(
+                row.line,
+                format_args!("an index should be from 1 to {rows}, got `{}`", brief(cell, 40)),
+            )),
+        };
+        graph.edges.push([node(row.cell(0))?, node(row.cell(1))?]);
+        if width == 3 && weights == Weights::IfPresent {
+            let weight = table.weight(row.line, row.cell(2));
+            graph.weights.push(
+                weight.map_err(|error| {
+                    anyhow::anyhow!("{error}; --unweighted uses only the pattern")
+                })?,
+            );
+        }
+        Ok(())
+    })?;
+    let found = graph.edges.len();
+    ensure!(
+        found as f64 == entries,
+        source.fault(line, format_args!("{} entries are announced, but {found} follow", sizes[2]))
+    );
+    Ok(graph)
+}

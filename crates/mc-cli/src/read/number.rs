@@ -1,0 +1,63 @@
+//! Numbers as people write them.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Decimal {
+    Point,
+    Comma,
+}
+
+impl Decimal {
+    /// Also a fraction, a percentage, or a number with its thousands marked.
+    pub(super) fn parse(self, cell: &str) -> Option<f64> {
+        if let Some((above, below)) = cell.split_once('/') {
+            return Some(self.plain(above)? / self.plain(below)?).filter(|ratio| ratio.is_finite());
+        }
+        cell.strip_suffix('%')
+            .map_or_else(|| self.plain(cell), |percent| Some(self.plain(percent)? / 100.0))
+    }
+
+    fn plain(self, cell: &str) -> Option<f64> {
+        let (mark, other) = if self == Self::Point { ('.', ',') } else { (',', '.') };
+        let cell = cell.trim().replace('−', "-");
+        let (whole, fraction) =
+            cell.split_once(mark).map_or((&*cell, None), |(whole, rest)| (whole, Some(rest)));
+        let separators = [other, ' ', '\u{a0}', '\u{202f}', '\'', '’'];
+        if whole.contains(separators) {
+            let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+            let mut groups = whole.trim_start_matches(['+', '-']).split(separators);
+            let first = groups.next()?;
+            let leads =
+                (1..=3).contains(&first.len()) && is_digits(first) && !first.starts_with('0');
+            if !leads || !groups.all(|group| group.len() == 3 && is_digits(group)) {
+                return None;
+            }
+        }
+        let whole = whole.replace(separators, "");
+        fraction
+            .map_or_else(|| whole.parse(), |fraction| format!("{whole}.{fraction}").parse())
+            .ok()
+    }
+
+    /// The mark, if the cell is a number with one of them only.
+    pub(super) fn shown_by(cell: &str) -> Option<Self> {
+        if !cell.contains(['.', ',']) {
+            return None;
+        }
+        match (Self::Point.parse(cell), Self::Comma.parse(cell)) {
+            (Some(_), None) => Some(Self::Point),
+            (None, Some(_)) => Some(Self::Comma),
+            _ => None,
+        }
+    }
+}
+
+pub(super) fn is_number(cell: &str) -> bool {
+    cell.parse::<f64>().is_ok()
+        || Decimal::Point.parse(cell).or_else(|| Decimal::Comma.parse(cell)).is_some()
+}
+
+/// Whether these are 0, 1, 2, ... or 1, 2, 3, ...
+pub(super) fn is_count(mut values: impl Iterator<Item = f64>) -> bool {
+    let Some(first @ (0.0 | 1.0)) = values.next() else { return false };
+    values.zip(1..).all(|(value, step)| value == first + f64::from(step))
+}

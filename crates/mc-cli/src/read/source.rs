@@ -1,0 +1,134 @@
+//! A file's bytes, as text.
+
+use std::collections::HashMap;
+use std::fmt::Display;
+use std::io::Read;
+use std::path::Path;
+
+use anyhow::{Context, Error, Result, anyhow, bail, ensure};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
+
+use super::{Decimal, Hints};
+use crate::output::{brief, note};
+
+/// After unpacking.
+const MAX_BYTES: u64 = 1 << 32;
+
+pub struct Source {
+    pub name: String,
+    /// Its lines end in `\n`, or `\r\n`.
+    pub(super) text: String,
+    pub(super) decimal: Option<Decimal>,
+}
+
+impl Source {
+    /// The path `-` is standard input.
+    pub fn open(path: &Path, hints: &Hints) -> Result<Self> {
+        let is_piped = path == Path::new("-");
+        let name = if is_piped { "standard input".to_owned() } else { path.display().to_string() };
+        let read = || {
+            if is_piped {
+                return limited(std::io::stdin().lock(), 0);
+            }
+            let file = std::fs::File::open(path)?;
+            limited(&file, file.metadata()?.len())
+        };
+        Self::new(name.clone(), read().with_context(|| format!("cannot read {name}"))?, hints)
+    }
+
+    pub(super) fn new(name: String, mut bytes: Vec<u8>, hints: &Hints) -> Result<Self> {
+        if bytes.starts_with(&[0x1f, 0x8b]) {
+            bytes = limited(flate2::read::MultiGzDecoder::new(&bytes[..]), 0)
+                .with_context(|| format!("cannot unpack {name}"))?;
+        }
+        if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(&[0xd0, 0xcf, 0x11, 0xe0]) {
+            bail!("{name} is a workbook or an archive; save the table as CSV");
+        }
+        let mut text = decode(&name, bytes, hints.encoding.as_deref())?;
+        ensure!(!text.contains('\0'), "{name} is not text");
+        if text.contains('\u{feff}') {
+            text = text.replace('\u{feff}', "");
+        }
+        if text.split('\r').skip(1).any(|after| !after.starts_with('\n')) {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        // DOS marks the end of a file.
+        text.truncate(text.trim_end().trim_end_matches('\u{1a}').len());
+        Ok(Self { name, text, decimal: hints.decimal })
+    }
+
+    /// With their numbers, from 1.
+    pub(super) fn lines(&self) -> impl Iterator<Item = (usize, &str)> + Clone {
+        (1..).zip(self.text.lines())
+    }
+
+    pub(super) fn fault(&self, line: usize, message: impl Display) -> Error {
+        anyhow!("{}, line {line}: {message}", self.name)
+    }
+
+    /// Different names stay different, but two that only differ in case, punctuation or form may be a slip.
+    pub(super) fn note_twins<'a>(&self, mut names: impl Iterator<Item = &'a str>) {
+        let mut seen = HashMap::new();
+        let twins = names.find_map(|name| {
+            let key = name.nfkc().flat_map(char::to_lowercase).collect::<String>();
+            seen.insert(key.trim_end_matches(['.', ',', ';', ':']).to_owned(), name)
+                .map(|twin| [twin, name])
+        });
+        if let Some([first, second]) = twins.map(|twins| twins.map(|name| brief(name, 40))) {
+            self.note(format_args!(
+                "`{first}` and `{second}` are written differently, so they are kept apart"
+            ));
+        }
+    }
+
+    pub(super) fn note(&self, message: impl Display) {
+        note(format_args!("{}: {message}", self.name));
+    }
+}
+
+fn limited(mut reader: impl Read, expected: u64) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if expected <= MAX_BYTES {
+        // A device, or a packed run of zeros, is refused before it fills the memory.
+        reader.by_ref().take(4_096).read_to_end(&mut bytes)?;
+        ensure!(bytes.len() < 4_096 || bytes.iter().any(|&byte| byte != 0), "it is not text");
+        bytes.try_reserve_exact(usize::try_from(expected)?)?;
+        reader.take(MAX_BYTES).read_to_end(&mut bytes)?;
+    }
+    ensure!(expected.max(bytes.len() as u64) <= MAX_BYTES, "it is over the limit of 4 GiB");
+    Ok(bytes)
+}
+
+fn decode(name: &str, bytes: Vec<u8>, label: Option<&str>) -> Result<String> {
+    let named = |label: &str| {
+        Encoding::for_label(label.as_bytes())
+            .with_context(|| format!("there is no encoding `{label}`"))
+    };
+    // In UTF-16, every digit and delimiter has a zero byte.
+    let zeros = |first: usize| {
+        bytes.iter().take(1_000).skip(first).step_by(2).filter(|&&byte| byte == 0).count()
+    };
+    let many = bytes.len().min(1_000) / 8;
+    let encoding = match (Encoding::for_bom(&bytes), label.map(named).transpose()?) {
+        (Some((marked, _)), _) => marked,
+        (_, Some(named)) => named,
+        _ if zeros(1) > many.max(zeros(0)) => UTF_16LE,
+        _ if zeros(0) > many => UTF_16BE,
+        _ => {
+            return Ok(String::from_utf8(bytes).unwrap_or_else(|error| {
+                note(format_args!(
+                    "{name} is not {}, so it is read as windows-1252; see --encoding",
+                    UTF_8.name()
+                ));
+                WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
+            }));
+        }
+    };
+    let (text, has_faults) = encoding.decode_without_bom_handling(&bytes);
+    if has_faults {
+        let line = text.lines().position(|line| line.contains('\u{fffd}')).unwrap_or(0) + 1;
+        bail!("{name}, line {line}: this is not valid {}", encoding.name());
+    }
+    Ok(text.into_owned())
+}

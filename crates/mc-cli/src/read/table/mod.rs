@@ -1,0 +1,210 @@
+//! Rows and columns, under whatever titles, delimiters and decimal marks.
+
+mod rows;
+
+use std::cell::OnceCell;
+use std::ops::ControlFlow;
+
+use anyhow::{Result, bail};
+
+use super::number::{is_count, is_number};
+use super::{Decimal, Source};
+use crate::output::brief;
+pub(super) use rows::{Delimiter, Row};
+
+/// The rows from which the layout is judged, and the most text in them.
+const SAMPLE: (usize, usize) = (200, 1 << 20);
+
+/// What the cells of a header may be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Names {
+    /// Or else 1, 2, 3, ...
+    Words,
+    Any,
+}
+
+pub(super) struct Table<'a> {
+    pub(super) source: &'a Source,
+    pub(super) delimiter: Delimiter,
+    /// The first rows, with their lines.
+    pub(super) sample: Vec<(usize, Vec<String>)>,
+    /// The empty columns on the left.
+    margin: usize,
+    first_line: usize,
+    decimal: OnceCell<Option<Decimal>>,
+}
+
+impl<'a> Table<'a> {
+    pub(super) fn new(source: &'a Source) -> Result<Self> {
+        Self::split_by(source, Delimiter::of(source, SAMPLE.0))
+    }
+
+    pub(super) fn split_by(source: &'a Source, delimiter: Delimiter) -> Result<Self> {
+        let (mut sample, mut size) = (Vec::<(usize, Vec<String>)>::new(), 0);
+        rows::each(source, delimiter, 0, &mut |row| {
+            sample.push((row.line, row.cells().map(str::to_owned).collect()));
+            size += row.len();
+            let is_enough = sample.len() >= SAMPLE.0 || (size > SAMPLE.1 && sample.len() > 8);
+            Ok(if is_enough { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        })?;
+        // A title may stand to the left of the table.
+        let margins = sample
+            .iter()
+            .filter(|row| row.1.len() > 1)
+            .map(|row| row.1.iter().take_while(|cell| cell.is_empty()).count());
+        let margin = margins.min().unwrap_or(0);
+        sample.iter_mut().filter(|row| row.1.len() > 1).for_each(|row| drop(row.1.drain(..margin)));
+        let Some(&(first_line, _)) = sample.first() else { bail!("{} has no data", source.name) };
+        Ok(Self { source, delimiter, sample, margin, first_line, decimal: OnceCell::new() })
+    }
+
+    /// The commonest number of cells in a row, and the greater of two that are as common.
+    pub(super) fn width(&self) -> usize {
+        let lengths = || self.sample.iter().map(|row| row.1.len());
+        lengths()
+            .max_by_key(|&length| (lengths().filter(|&other| other == length).count(), length))
+            .unwrap_or(0)
+    }
+
+    /// Drops the rows above the first of data, and returns the last of them if it is as wide as a header.
+    pub(super) fn header(
+        &mut self,
+        names: Names,
+        is_data: impl Fn(&[String]) -> bool,
+    ) -> Result<Option<Vec<String>>> {
+        let Some(first) = self.sample.iter().position(|row| is_data(&row.1)) else {
+            let (line, cells) = &self.sample[self.sample.len().min(2) - 1];
+            return Err(self.source.fault(
+                *line,
+                format_args!("a row of numbers should come, got `{}`", brief(&cells.join(" "), 40)),
+            ));
+        };
+        let mut above: Vec<_> = self.sample.drain(..first).collect();
+        let width = self.sample[0].1.len();
+        self.first_line = self.sample[0].0;
+        let is_wide = |cells: &[String]| match cells.len() {
+            length if length > width => {
+                names == Names::Words && self.delimiter != Delimiter::Spaces
+            }
+            length => length == width || (length + 1 == width && width > 2),
+        };
+        for (place, (line, cells)) in above.iter().enumerate() {
+            // Data with a fault must not pass for a header, nor for a title.
+            let decimals = cells.iter().filter(|cell| Decimal::shown_by(cell).is_some()).count();
+            let numbers: Vec<_> = cells.iter().filter(|cell| is_number(cell)).collect();
+            let counts_up = numbers.len() > 1
+                && is_count(numbers.iter().map(|cell| cell.parse().unwrap_or(f64::NAN)));
+            let is_under_header = above[..place].iter().any(|row| row.1.len() >= width);
+            let is_last = place + 1 == above.len() && is_wide(cells);
+            let is_data = (decimals > 0 && 3 * decimals >= cells.len())
+                || (is_last
+                    && !numbers.is_empty()
+                    && !counts_up
+                    && (is_under_header || names == Names::Words));
+            if let Some(cell) = cells.iter().rfind(|cell| !is_number(cell)).filter(|_| is_data) {
+                return Err(self.not_a_number(*line, cell));
+            }
+        }
+        let header = above.pop_if(|row| is_wide(&row.1));
+        for (line, cells) in above {
+            self.source.note(format_args!(
+                "line {line} is taken as a title: {}",
+                brief(cells.join(" ").trim(), 40)
+            ));
+        }
+        Ok(header.map(|row| row.1))
+    }
+
+    /// The same, for a header that is known by its text.
+    pub(super) fn header_with(
+        &mut self,
+        is_header: impl Fn(&[String]) -> bool,
+    ) -> Option<Vec<String>> {
+        let place = self.sample.iter().take(20).position(|row| is_header(&row.1))?;
+        let (line, header) = self.sample.drain(..=place).next_back()?;
+        if place > 0 {
+            self.source.note(format_args!("what is above line {line} is taken as a title"));
+        }
+        self.first_line = line + 1;
+        Some(header)
+    }
+
+    /// Those under the header, without empty rows and comments.
+    pub(super) fn rows(&self, mut visit: impl FnMut(&Row) -> Result<()>) -> Result<()> {
+        rows::each(self.source, self.delimiter, self.margin, &mut |row| {
+            if row.line >= self.first_line { visit(row) } else { Ok(()) }.map(ControlFlow::Continue)
+        })
+    }
+
+    pub(super) fn check_width(&self, row: &Row, width: usize) -> Result<()> {
+        if row.len() == width {
+            return Ok(());
+        }
+        Err(self.source.fault(
+            row.line,
+            format_args!("there should be {width} cells, as in the other rows, got {}", row.len()),
+        ))
+    }
+
+    pub(super) fn number(&self, line: usize, cell: &str) -> Result<f64> {
+        // Only files with semicolons are likely to mark thousands with a point.
+        let may_be_foreign =
+            self.source.decimal == Some(Decimal::Comma) || self.delimiter == Delimiter::Byte(b';');
+        if let Some(value) = cell.parse().ok().filter(|_| !may_be_foreign || !cell.contains('.')) {
+            return Ok(value);
+        }
+        let known = if cell.contains(['.', ',']) { self.decimal() } else { Some(Decimal::Point) };
+        match (known, Decimal::Point.parse(cell), Decimal::Comma.parse(cell)) {
+            (Some(Decimal::Point), Some(value), _) | (Some(Decimal::Comma), _, Some(value)) => Ok(value),
+            (None, Some(point), Some(comma)) => Err(self.source.fault(
+                line,
+                format_args!("`{cell}` is {point} with --decimal point, and {comma} with --decimal comma; say which"),
+            )),
+            (_, None, None) => Err(self.not_a_number(line, cell)),
+            _ => Err(self.source.fault(line, format_args!("`{}` has another decimal mark than the rest", brief(cell, 40)))),
+        }
+    }
+
+    pub(super) fn finite(&self, line: usize, cell: &str) -> Result<f64> {
+        match self.number(line, cell)? {
+            value if value.is_finite() => Ok(value),
+            _ => Err(self.source.fault(line, format_args!("`{}` is not finite", brief(cell, 40)))),
+        }
+    }
+
+    pub(super) fn weight(&self, line: usize, cell: &str) -> Result<f64> {
+        match self.finite(line, cell)? {
+            value if value >= 0.0 => Ok(value),
+            _ => Err(self.source.fault(line, format_args!("`{}` is negative", brief(cell, 40)))),
+        }
+    }
+
+    fn not_a_number(&self, line: usize, cell: &str) -> anyhow::Error {
+        match cell {
+            "" => self.source.fault(line, "a cell is empty, where a number should be"),
+            _ => self.source.fault(line, format_args!("`{}` is not a number", brief(cell, 40))),
+        }
+    }
+
+    /// By the first cell that shows it.
+    fn decimal(&self) -> Option<Decimal> {
+        *self.decimal.get_or_init(|| {
+            let mut found = self.source.decimal;
+            // A fault in the rows is reported when they are read.
+            let _ = rows::each(self.source, self.delimiter, self.margin, &mut |row| {
+                found = found.or_else(|| {
+                    row.cells().filter(|_| row.line >= self.first_line).find_map(Decimal::shown_by)
+                });
+                Ok(if found.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+            });
+            found
+        })
+    }
+}
+
+/// The first column whose name, in any case and without punctuation, is one of these.
+pub(super) fn column(header: &[String], names: &[&str]) -> Option<usize> {
+    header.iter().position(|cell| {
+        names.contains(&&*cell.to_lowercase().replace(|c: char| !c.is_alphanumeric(), ""))
+    })
+}

@@ -1,0 +1,219 @@
+//! TSPLIB's symmetric problems.
+
+use std::collections::{HashMap, HashSet};
+
+use anyhow::{Context, Result, bail, ensure};
+use mc_mcmc::{Distance, Salesman};
+use ndarray::Array2;
+
+use super::Source;
+use super::cities::Cities;
+use crate::output::brief;
+
+const MAX_POINTS: usize = 1_000_000;
+const MAX_EXPLICIT: usize = 10_000;
+
+pub(super) fn is_one(source: &Source) -> bool {
+    let is_key = |text: &str| {
+        ["DIMENSION", "EDGE_WEIGHT_TYPE", "NODE_COORD_SECTION"].contains(&&*key(text).0)
+    };
+    source.lines().take(1_000).any(|line| is_key(line.1))
+}
+
+fn key(line: &str) -> (String, &str) {
+    let line = line.trim();
+    let (key, value) = line.split_at(line.find([':', ' ', '\t']).unwrap_or(line.len()));
+    (key.to_uppercase(), value.trim_start().trim_start_matches(':').trim())
+}
+
+/// What follows each key, with the lines that it is on.
+struct File<'a> {
+    source: &'a Source,
+    settings: HashMap<String, (usize, &'a str)>,
+    sections: HashMap<String, (usize, Vec<(usize, &'a str)>)>,
+}
+
+pub(super) fn read(source: &Source) -> Result<Cities> {
+    let file = File::new(source)?;
+    if let Ok((line, kind)) = file.setting("TYPE") {
+        ensure!(
+            kind == "TSP",
+            source.fault(
+                line,
+                format_args!("only the symmetric type TSP is read, got `{}`", brief(&kind, 40))
+            )
+        );
+    }
+    if let Some((line, _)) = file.sections.get("FIXED_EDGES_SECTION") {
+        return Err(source.fault(*line, "fixed edges are not supported"));
+    }
+    let ((kind_line, kind), (line, count)) =
+        (file.setting("EDGE_WEIGHT_TYPE")?, file.setting("DIMENSION")?);
+    let most = if kind == "EXPLICIT" { MAX_EXPLICIT } else { MAX_POINTS };
+    let Some(count) = count.parse().ok().filter(|count| (1..=most).contains(count)) else {
+        return Err(source.fault(
+            line,
+            format_args!("the DIMENSION may be 1 to {most}, got `{}`", brief(&count, 40)),
+        ));
+    };
+    let distance = match &*kind {
+        "EUC_2D" => Distance::Rounded,
+        "CEIL_2D" => Distance::RoundedUp,
+        "ATT" => Distance::PseudoEuclidean,
+        "GEO" => Distance::Geographic,
+        "EXPLICIT" => {
+            let matrix = file.matrix(count)?;
+            let shown = file
+                .points("DISPLAY_DATA_SECTION", count)
+                .or_else(|_| file.points("NODE_COORD_SECTION", count));
+            let salesman =
+                Salesman::from_matrix(matrix.view()).with_context(|| source.name.clone())?;
+            return Ok(Cities {
+                salesman,
+                numbers: (1..=count as u64).collect(),
+                names: Vec::new(),
+                map: shown.unwrap_or_default().1,
+            });
+        }
+        _ => {
+            let message = format!(
+                "the type should be EUC_2D, CEIL_2D, ATT, GEO or EXPLICIT, got `{}`",
+                brief(&kind, 40)
+            );
+            return Err(source.fault(kind_line, message));
+        }
+    };
+    let (numbers, mut map) = file.points("NODE_COORD_SECTION", count)?;
+    let salesman = Salesman::from_points(&map, distance).with_context(|| source.name.clone())?;
+    if distance == Distance::Geographic {
+        map.iter_mut().for_each(|point| point.reverse());
+    }
+    Ok(Cities { salesman, numbers, names: Vec::new(), map })
+}
+
+impl<'a> File<'a> {
+    fn new(source: &'a Source) -> Result<Self> {
+        let (mut file, mut open) =
+            (Self { source, settings: HashMap::new(), sections: HashMap::new() }, None);
+        for (line, text) in source
+            .lines()
+            .filter(|line| !line.1.trim().is_empty() && !line.1.trim_start().starts_with('#'))
+        {
+            let (name, value) = key(text);
+            if name == "EOF" {
+                break;
+            } else if name.ends_with("_SECTION") {
+                let is_new =
+                    file.sections.insert(name.clone(), (line, vec![(line, value)])).is_none();
+                ensure!(
+                    is_new,
+                    source.fault(line, format_args!("there is a second {}", brief(&name, 40)))
+                );
+                open = Some(name);
+            } else if let Some(section) = open
+                .as_ref()
+                .filter(|_| !text.contains(':'))
+                .and_then(|name| file.sections.get_mut(name))
+            {
+                section.1.push((line, text));
+            } else {
+                file.settings.insert(name, (line, value));
+                open = None;
+            }
+        }
+        Ok(file)
+    }
+
+    /// Its first word.
+    fn setting(&self, name: &str) -> Result<(usize, String)> {
+        let (line, value) = self
+            .settings
+            .get(name)
+            .with_context(|| format!("{} has no {name}", self.source.name))?;
+        Ok((*line, value.split_whitespace().next().unwrap_or("").to_uppercase()))
+    }
+
+    /// Exactly so many, each with its line.
+    fn numbers(&self, name: &str, count: usize) -> Result<Vec<(usize, f64)>> {
+        let (line, rows) = self
+            .sections
+            .get(name)
+            .with_context(|| format!("{} has no {name}", self.source.name))?;
+        let number = |line: usize, word: &str| match word.parse::<f64>() {
+            Ok(number) if number.is_finite() => Ok((line, number)),
+            _ => Err(self
+                .source
+                .fault(line, format_args!("`{}` is not a finite number", brief(word, 40)))),
+        };
+        let words = rows
+            .iter()
+            .flat_map(|&(line, text)| text.split_whitespace().map(move |word| number(line, word)));
+        let numbers = words.collect::<Result<Vec<_>>>()?;
+        ensure!(
+            numbers.len() == count,
+            self.source.fault(
+                *line,
+                format_args!(
+                    "the DIMENSION calls for {count} numbers in {name}, got {}",
+                    numbers.len()
+                )
+            )
+        );
+        Ok(numbers)
+    }
+
+    fn points(&self, name: &str, count: usize) -> Result<(Vec<u64>, Vec<[f64; 2]>)> {
+        let mut seen = HashSet::new();
+        let point = |&[(line, city), x, y]: &[(usize, f64); 3]| {
+            let is_sound =
+                line == y.0 && city >= 0.0 && city.fract() == 0.0 && seen.insert(city as u64);
+            ensure!(
+                is_sound,
+                self.source.fault(
+                    line,
+                    format_args!(
+                        "a new city's number and two coordinates should come, got city {city}"
+                    )
+                )
+            );
+            Ok((city as u64, [x.1, y.1]))
+        };
+        self.numbers(name, 3 * count)?.as_chunks().0.iter().map(point).collect()
+    }
+
+    fn matrix(&self, count: usize) -> Result<Array2<f64>> {
+        let (line, layout) = self.setting("EDGE_WEIGHT_FORMAT")?;
+        // A triangle by columns is its mirror image by rows.
+        let columns: fn(usize, usize) -> std::ops::Range<usize> = match &*layout {
+            "FULL_MATRIX" => |_, count| 0..count,
+            "UPPER_ROW" | "LOWER_COL" => |row, count| row + 1..count,
+            "LOWER_ROW" | "UPPER_COL" => |row, _| 0..row,
+            "UPPER_DIAG_ROW" | "LOWER_DIAG_COL" => |row, count| row..count,
+            "LOWER_DIAG_ROW" | "UPPER_DIAG_COL" => |row, _| 0..row + 1,
+            _ => bail!(
+                self.source
+                    .fault(line, format_args!("there is no format `{}`", brief(&layout, 40)))
+            ),
+        };
+        let entries = self.numbers(
+            "EDGE_WEIGHT_SECTION",
+            (0..count).map(|row| columns(row, count).len()).sum(),
+        )?;
+        let mut matrix = Array2::from_elem([count; 2], f64::NAN);
+        let places =
+            (0..count).flat_map(|row| columns(row, count).map(move |column| (row, column)));
+        for ((row, column), (line, entry)) in places.zip(entries) {
+            let mirror = matrix[[row, column]];
+            let message = || {
+                format!(
+                    "from city {} to {} is {entry}, but the way back is {mirror}",
+                    row + 1,
+                    column + 1
+                )
+            };
+            ensure!(mirror.is_nan() || mirror == entry, self.source.fault(line, message()));
+            (matrix[[row, column]], matrix[[column, row]]) = (entry, entry);
+        }
+        Ok(matrix)
+    }
+}
