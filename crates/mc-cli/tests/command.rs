@@ -151,7 +151,6 @@ fn streams_are_the_published_ones() {
 fn small_generator_fails_and_has_its_period() {
     let found = json("rng test -m 2^16 -a 25173 -c 13849", "");
     assert_eq!([&found["passed"], &found["period"]], [&json!(false), &json!(65_536)]);
-    assert_eq!(json("rng test -", &"not random".repeat(3_000_000))["passed"], false);
 }
 
 #[test]

@@ -92,9 +92,14 @@ fn ticks(range: &Range<f64>) -> impl Fn(&f64) -> String + use<> {
     }
 }
 
+/// Beyond this, the width of a range overflows.
+fn drawable(value: f64) -> f64 {
+    value.clamp(-1e300, 1e300)
+}
+
 /// Around the finite values, with a margin. It is never empty, nor so wide or narrow that ticks fail.
 fn around(values: impl Iterator<Item = f64>) -> Range<f64> {
-    let values = values.filter(|value| value.is_finite()).map(|value| value.clamp(-1e300, 1e300));
+    let values = values.filter(|value| value.is_finite()).map(drawable);
     let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)));
     let margin = match (0.04 * (high - low)).max(1e-11 * low.abs()) {
         _ if low > high => return 0.0..1.0,

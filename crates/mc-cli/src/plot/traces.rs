@@ -5,7 +5,7 @@ use mc_mcmc::{Draws, Summary};
 use ndarray::{ArrayView2, Axis};
 use plotters::prelude::*;
 
-use super::{Area, COLOURS, GREY, around, chart, svg};
+use super::{Area, COLOURS, GREY, around, chart, drawable, svg};
 use crate::output::{brief, note};
 
 const PARAMETERS: usize = 8;
@@ -66,7 +66,7 @@ fn trace(area: &Area<'_>, title: &str, values: ArrayView2<'_, f64>) -> Result<()
             .step_by(chain.len().div_ceil(POINTS))
             .filter(|point| point.1.is_finite());
         chart.draw_series(LineSeries::new(
-            points.map(|(draw, &value)| (draw as f64, value)),
+            points.map(|(draw, &value)| (draw as f64, drawable(value))),
             colour.mix(0.7),
         ))?;
     }

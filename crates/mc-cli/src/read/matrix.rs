@@ -62,7 +62,8 @@ pub fn read(source: &Source) -> Result<Matrix> {
         && width > 1
         && !is_number(&top.first)
         && (top.rest.iter().all(|x| x.fract() == 0.0)
-            || table.sample[0].1[1..].iter().eq(lines[1..].iter().map(|line| &line.first)));
+            || width > 2
+                && table.sample[0].1[1..].iter().eq(lines[1..].iter().map(|line| &line.first)));
     if header.is_none()
         && (has_corner || top.rest.len() + 1 < width || (count == width + 1 && counts_up))
     {
