@@ -34,6 +34,7 @@
 //!
 //! - `rayon` (default): large solves, ensembles and [`PageRank`] run in parallel. Results are the same
 //!   without it.
+//! - `serde`: seeds, streams and estimates can be saved.
 
 #![cfg_attr(
     not(test),

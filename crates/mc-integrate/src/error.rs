@@ -1,5 +1,8 @@
 //! The crate's error.
 
+use std::io;
+use std::path::PathBuf;
+
 use mc_rng::InvalidParameter;
 
 use crate::Undefined;
@@ -144,6 +147,59 @@ pub enum Error {
     /// The answer, or a weighted value on the way to it, is too large for `f64`.
     #[error("the result is too large for f64; scale the function down")]
     Overflow,
+    /// A checkpoint is not as it was written.
+    #[error("the checkpoint is damaged: {reason}")]
+    CheckpointDamaged {
+        /// What shows it.
+        reason: String,
+    },
+    /// A checkpoint is from a later release.
+    #[error("the checkpoint has format version {version}, and this release reads up to {newest}")]
+    CheckpointVersion {
+        /// Its format version.
+        version: u32,
+        /// The one that this release writes.
+        newest: u32,
+    },
+    /// A checkpoint is of another run.
+    #[error("the checkpoint is of another run: {reason}")]
+    CheckpointMismatch {
+        /// What differs.
+        reason: String,
+    },
+    /// A checkpoint's file could not be read or written.
+    #[error("cannot use the checkpoint file {}: {source}", path.display())]
+    CheckpointFile {
+        /// Its path.
+        path: PathBuf,
+        /// The system's error.
+        source: io::Error,
+    },
+    /// A state could not be serialised, or the function that takes checkpoints failed.
+    #[error("the run could not be saved: {0}")]
+    NotSaved(#[source] UserError),
+    /// The run has failed on another rank, which has the error itself.
+    #[error("rank {rank} failed: {message}")]
+    RankFailed {
+        /// The first of those that failed.
+        rank: usize,
+        /// Its error.
+        message: String,
+    },
+    /// The ranks are not doing the same run.
+    #[error("rank {rank} is doing another run: {reason}")]
+    RanksDisagree {
+        /// The first that differs.
+        rank: usize,
+        /// How.
+        reason: String,
+    },
+    /// Two runs were given the same ranks at once.
+    #[error("the ranks are in use by another run")]
+    RanksInUse,
+    /// The ranks cannot reach each other.
+    #[error("the ranks cannot talk: {0}")]
+    Network(#[source] UserError),
     /// A law could not be built or used.
     #[error(transparent)]
     Distribution(#[from] mc_dist::Error),

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use mc_dist::{Density, Multivariate};
 
 use crate::problem::{Measure, answer, with_controls};
-use crate::run::{Limits, run_methods};
+use crate::run::{Limits, Venue, run_methods};
 use crate::{Budget, Error, Integrand, Method, Plain, Problem, Progress, Seed};
 
 /// The integral of a function over a box, whose sides may be infinite, or under a law.
@@ -28,6 +28,7 @@ pub struct Integral<F, M = Plain> {
     measure: Measure,
     method: M,
     limits: Limits,
+    venue: Venue,
     controls: Vec<f64>,
 }
 
@@ -59,15 +60,22 @@ impl<F: Integrand> Integral<F> {
     }
 
     fn by(integrand: F, measure: Measure) -> Self {
-        Self { integrand, measure, method: Plain, limits: Limits::default(), controls: Vec::new() }
+        Self {
+            integrand,
+            measure,
+            method: Plain,
+            limits: Limits::default(),
+            venue: Venue::default(),
+            controls: Vec::new(),
+        }
     }
 }
 
 impl<F: Integrand, M: Method> Integral<F, M> {
     /// How to integrate: [`Plain`] if left out.
     pub fn method<N: Method>(self, method: N) -> Integral<F, N> {
-        let Self { integrand, measure, limits, controls, .. } = self;
-        Integral { integrand, measure, method, limits, controls }
+        let Self { integrand, measure, limits, venue, controls, .. } = self;
+        Integral { integrand, measure, method, limits, venue, controls }
     }
 
     /// Takes the function's last outputs as control variates with these exact integrals. The answer has
@@ -97,10 +105,11 @@ impl<F: Integrand, M: Method> Integral<F, M> {
         seed: Seed,
         mut progress: impl FnMut(Progress<'_>) -> ControlFlow<()>,
     ) -> Result<F::Answer, Error> {
-        let problem = Problem::new(&self.integrand, &self.measure)?;
         let conclude = |raw| with_controls(self.integrand.conclude(raw)?, &self.controls);
-        let integrate = |budget: &mut Budget<'_>| self.method.integrate(&problem, budget, seed);
-        answer(Budget::run(self.limits, &conclude, &mut progress, integrate)?)
+        let integrate = |budget: &mut Budget<'_>| {
+            self.method.integrate(&Problem::new(&self.integrand, &self.measure)?, budget, seed)
+        };
+        answer(Budget::run((self.limits, &self.venue, seed), &conclude, &mut progress, integrate)?)
     }
 }
 

@@ -34,7 +34,8 @@
 //! # Features
 //!
 //! - `rayon` (default): runs are parallel. Results are the same without it.
-//! - `serde`: estimates, seeds and streams can be saved.
+//! - `serde`: estimates, seeds and streams can be saved, and runs take `Checkpoints` and `Ranks`.
+//! - `mpi`: `Ranks::world`, the processes of an MPI job. It needs an MPI library and libclang.
 
 #![cfg_attr(
     not(test),
@@ -45,6 +46,8 @@ mod error;
 mod estimate;
 mod exponent;
 mod integral;
+#[cfg(feature = "serde")]
+pub mod long_run;
 mod methods;
 mod points;
 mod problem;
@@ -58,6 +61,8 @@ mod weighted;
 pub use error::{Error, UserError};
 pub use estimate::{Estimate, Estimates, Warning};
 pub use integral::Integral;
+#[cfg(feature = "serde")]
+pub use long_run::{checkpoint::Checkpoint, checkpoints::Checkpoints, ranks::Ranks};
 pub use mc_rng::{InvalidParameter, Rule, Seed, Stream};
 pub use methods::{
     Allocation, Antithetic, Halton, Importance, LatinHypercube, Method, Midpoint, Plain, Quasi,

@@ -8,7 +8,7 @@ use rand::distr::Distribution;
 use rand::{RngExt, SeedableRng};
 
 use crate::problem::{answer, with_controls};
-use crate::run::{Limits, run_methods};
+use crate::run::{Limits, Venue, run_methods};
 use crate::sums::first_not_finite;
 use crate::{Budget, Difference, Error, Outcome, Progress, Seed, Stream, Tally};
 
@@ -29,6 +29,7 @@ use crate::{Budget, Difference, Error, Outcome, Progress, Seed, Stream, Tally};
 pub struct Simulation<F> {
     trial: F,
     limits: Limits,
+    venue: Venue,
     controls: Vec<f64>,
 }
 
@@ -76,7 +77,7 @@ impl Simulation<()> {
 impl<F: Fn(&mut Stream) -> V + Sync, V: Outcome> Simulation<F> {
     /// From a function that runs one trial. It must take all its randomness from the stream.
     pub fn new(trial: F) -> Self {
-        Self { trial, limits: Limits::default(), controls: Vec::new() }
+        Self { trial, limits: Limits::default(), venue: Venue::default(), controls: Vec::new() }
     }
 
     /// Takes a trial's last outputs as control variates with these exact means. The answer has the
@@ -102,7 +103,7 @@ impl<F: Fn(&mut Stream) -> V + Sync, V: Outcome> Simulation<F> {
         let trial = &self.trial;
         let start =
             || |rng: &mut Stream, trials, values: &mut [f64]| fill(trial, rng, trials, values);
-        answer(Budget::run(self.limits, &conclude, &mut progress, |budget| {
+        answer(Budget::run((self.limits, &self.venue, seed), &conclude, &mut progress, |budget| {
             budget.spend(seed, V::OUTPUTS, V::OUTPUTS, start, Tally::estimates)
         })?)
     }

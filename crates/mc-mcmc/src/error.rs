@@ -72,8 +72,8 @@ pub enum Error {
         /// How far it was sought.
         radius: f64,
     },
-    /// The progress callback broke off before the first draw.
-    #[error("the run was cancelled after {steps} steps of warm-up, so there are no draws")]
+    /// The progress callback broke off before there was anything to return.
+    #[error("the run was cancelled after {steps} steps, too soon for a result")]
     Cancelled {
         /// How far it had come.
         steps: usize,
@@ -171,9 +171,9 @@ pub enum Error {
     /// An error of `mc-dist`.
     #[error(transparent)]
     Distribution(#[from] mc_dist::Error),
-    /// An error of `mc-integrate`.
+    /// An error of `mc-integrate`, which has those of checkpoints and ranks too.
     #[error(transparent)]
-    Estimate(#[from] mc_integrate::Error),
+    Integration(#[from] mc_integrate::Error),
     /// An error of `mc-chain`.
     #[error(transparent)]
     Chain(#[from] mc_chain::Error),

@@ -37,7 +37,8 @@
 //! # Features
 //!
 //! - `rayon` (default): chains run in parallel. Results are the same without it.
-//! - `serde`: seeds and streams can be saved.
+//! - `serde`: runs take `Checkpoints` and `Ranks`, and seeds, streams and estimates can be saved.
+//! - `mpi`: `Ranks::world`, the processes of an MPI job. It needs an MPI library and libclang.
 
 #![cfg_attr(
     not(test),
@@ -67,6 +68,7 @@ mod gibbs;
 mod hamiltonian;
 mod heat_bath;
 mod invariance;
+mod jobs;
 mod kernel;
 mod metropolis;
 mod random_walk;
@@ -89,14 +91,17 @@ pub use finite::FiniteTarget;
 pub use gibbs::Gibbs;
 pub use hamiltonian::{Hmc, Mala, Metric, Nuts};
 pub use invariance::{Invariance, InvarianceReport};
+pub use jobs::Progress;
 pub use kernel::{Kernel, Orbit, OrbitEnd, Phase, Point, Position, RunLength, Scan, Step, Verdict};
 pub use mc_dist::PrincipalComponents;
+#[cfg(feature = "serde")]
+pub use mc_integrate::{Checkpoint, Checkpoints, Ranks};
 pub use mc_integrate::{EffectiveSize, Estimate, Stop, Undefined, UserError, Warning};
 pub use mc_rng::{InvalidParameter, Rule, Seed, Stream};
 pub use metropolis::{Hastings, Metropolis, Proposal};
 pub use random_walk::RandomWalk;
 pub use salesman::{Distance, Salesman, Tour, TourMove};
-pub use sampler::{Averages, Progress, Sampler, Walker};
+pub use sampler::{Averages, Sampler, Walker};
 pub use spins::{
     Bonds, Boundary, Observables, Onsager, SpinModel, SpinSampler, SpinStart, SpinUpdate,
     SpinWalker, critical_beta,
@@ -107,6 +112,9 @@ pub use {mc_chain as chain, mc_dist as dist, mc_integrate as integrate, ndarray,
 
 /// Types that kernels make for themselves, which a program seldom has to name: each chain's state, the
 /// ready-made proposals and moves, and the targets that an inner kernel sees.
+///
+/// States have serde's traits for the sake of checkpoints, whose checksum vouches for them. They are not
+/// checked by themselves.
 pub mod parts {
     pub use crate::anneal::{BoundedMove, BoundedState, Scored};
     pub use crate::compose::{BlockState, Conditional};

@@ -76,6 +76,16 @@ impl Blocks {
         return 1;
     }
 
+    /// The number of blocks that `items` items make.
+    pub fn count(self, items: u64) -> u64 {
+        items.div_ceil(self.length.get())
+    }
+
+    /// The one with this index, if there are so many.
+    pub fn get(self, items: u64, index: u64) -> Option<Block> {
+        (index < self.count(items)).then(|| self.block(index, items))
+    }
+
     /// Runs `work` on each block of `items` items, and returns the results in order.
     pub fn map<T: Send>(self, items: u64, work: impl Fn(Block) -> T + Sync) -> Vec<T> {
         let mut results = Vec::new();
@@ -96,7 +106,7 @@ impl Blocks {
         work: impl Fn(Block) -> T + Sync,
         mut merge: impl FnMut(T) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        let count = items.div_ceil(self.length.get());
+        let count = self.count(items);
         let threads = Self::threads() as u64;
         let mut done = 0;
         while done < count {

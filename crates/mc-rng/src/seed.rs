@@ -1,5 +1,7 @@
 //! Seeds, and the tree of seeds below each.
 
+use std::fmt;
+
 use crate::{Philox, Stream};
 
 /// The name of a random stream, and of a whole tree of independent streams below it.
@@ -54,6 +56,13 @@ impl Seed {
 
     const fn hash(self, purpose: Purpose, index: u64) -> [u64; 4] {
         Philox::block(self.key, [index, purpose as u64, 0, 0])
+    }
+}
+
+/// The key as a number: that of [`Seed::new`], or a long one for a child.
+impl fmt::Display for Seed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (u128::from(self.key[1]) << 64 | u128::from(self.key[0])).fmt(f)
     }
 }
 

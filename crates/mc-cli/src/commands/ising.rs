@@ -103,8 +103,8 @@ pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
     let (seed, mut bar) = (arguments.chance.number(), Bar::new("Sweeping"));
     let (count, pictured) = (betas.len() as f64, sampler.clone());
     let measure = move |(index, &beta): (u64, &f64)| {
-        sampler.run_with_progress(beta, Seed::new(seed).child(index), |done| {
-            bar.show((index as f64 + done) / count)
+        sampler.run_with_progress(beta, Seed::new(seed).child(index), |progress| {
+            bar.show((index as f64 + progress.fraction()) / count)
         })
     };
     let points = (0..).zip(&betas).map(measure).collect::<Result<Vec<_>, _>>()?;

@@ -64,8 +64,8 @@ fn means(
     let blocks =
         Blocks::of(NonZeroU64::new((count / 64).clamp(16, 1 << 14)).unwrap_or(NonZeroU64::MIN));
     let mut totals = vec![Summary::default(); outputs];
-    let ending = budget.in_blocks(blocks, count, work, |_, summaries| {
-        Summary::merge_each(&mut totals, &summaries);
+    let ending = budget.in_blocks((blocks, count), &mut totals, work, |totals, _, summaries| {
+        Summary::merge_each(totals, &summaries);
         Ok(summaries[0].count())
     })?;
     Ok(ending.is_continue().then(|| totals.iter().map(Summary::mean).collect()))

@@ -79,9 +79,14 @@ pub(super) fn integrate<D: Design>(
                 let means = design.sweep(problem, &mut block.rng(seed.child(round)), own, bare)?;
                 Ok((values, means))
             };
-            let ending = budget.in_blocks(Blocks::SINGLE, count, work, |_, (values, means)| {
-                sweeps.add(&values, means.as_deref()).map(|()| values[0].count())
-            })?;
+            let ending = budget.in_blocks(
+                (Blocks::SINGLE, count),
+                sweeps,
+                work,
+                |sweeps, _, (values, means)| {
+                    sweeps.add(&values, means.as_deref()).map(|()| values[0].count())
+                },
+            )?;
             if count == 0 || ending.is_break() || budget.is_cancelled() {
                 break;
             }

@@ -6,7 +6,10 @@ use std::ops::ControlFlow;
 use mc_rng::{Block, Blocks};
 
 use super::limits::{Judge, Limits, Verdict};
-use crate::{Error, Estimates, Progress, Stop, TracePoint, Warning};
+#[cfg(feature = "serde")]
+use super::waves::Waves;
+use super::{Portable, Venue};
+use crate::{Error, Estimates, Progress, Seed, Stop, TracePoint, Warning};
 
 /// The evaluations of the first stage.
 const FIRST_GOAL: u64 = 1 << 10;
@@ -17,7 +20,8 @@ type Callback<'a> = dyn FnMut(Progress<'_>) -> ControlFlow<()> + 'a;
 /// The work that a [`Method`](crate::Method) may do.
 ///
 /// A method that works through [`spend`](Self::spend) or [`in_stages`](Self::in_stages) gets
-/// tolerances, a trace, progress and cancelling with no code of its own.
+/// tolerances, a trace, progress and cancelling with no code of its own. Through `spend` it gets checkpoints
+/// and ranks too; other work is done again on resuming, and by every rank.
 pub struct Budget<'a> {
     limits: Limits,
     /// From the method's estimates to the user's.
@@ -27,25 +31,53 @@ pub struct Budget<'a> {
     stop: Option<Stop>,
     latest: Option<Estimates>,
     traces: Vec<Vec<TracePoint>>,
+    #[cfg(feature = "serde")]
+    pub(super) waves: Option<Waves>,
 }
 
 impl<'a> Budget<'a> {
     /// Runs a method, and returns the user's estimates with the course of the run.
+    #[cfg_attr(not(feature = "serde"), expect(unused_variables))]
     pub(crate) fn run(
-        limits: Limits,
+        (limits, venue, seed): (Limits, &Venue, Seed),
         conclude: &'a Conclude<'a>,
         callback: &'a mut Callback<'a>,
         method: impl FnOnce(&mut Self) -> Result<Estimates, Error>,
     ) -> Result<Estimates, Error> {
-        limits.check()?;
-        let mut budget =
-            Self { limits, conclude, callback, spent: 0, stop: None, latest: None, traces: vec![] };
-        let estimates = method(&mut budget)?;
-        let stop = budget.stop.unwrap_or(Stop::Budget);
-        Ok(budget.concluded(estimates)?.with_each(|i, part| {
+        let mut budget = Self {
+            limits,
+            conclude,
+            callback,
+            spent: 0,
+            stop: None,
+            latest: None,
+            traces: vec![],
+            #[cfg(feature = "serde")]
+            waves: Waves::at(venue)?,
+        };
+        let outcome = limits.check().map_err(Error::from).and_then(|()| {
+            #[cfg(feature = "serde")]
+            budget.waves.iter_mut().try_for_each(|waves| waves.open(&limits, seed))?;
+            let estimates = method(&mut budget);
+            #[cfg(feature = "serde")]
+            if estimates.is_ok() || matches!(estimates, Err(Error::NoEstimate { .. })) {
+                budget.waves.iter_mut().try_for_each(Waves::close)?;
+            }
+            budget.with_course(estimates?)
+        });
+        #[cfg(feature = "serde")]
+        if let Some(waves) = budget.waves {
+            return waves.run.finish(outcome);
+        }
+        outcome
+    }
+
+    fn with_course(&mut self, estimates: Estimates) -> Result<Estimates, Error> {
+        let (limits, stop) = (self.limits, self.stop.unwrap_or(Stop::Budget));
+        Ok(self.concluded(estimates)?.with_each(|i, part| {
             let is_missed =
                 limits.has_tolerance() && stop == Stop::Budget && limits.excess(&part) > 1.0;
-            let trace = budget.traces.get_mut(i).map(std::mem::take).unwrap_or_default();
+            let trace = self.traces.get_mut(i).map(std::mem::take).unwrap_or_default();
             part.with_run(stop, trace).doubted(is_missed.then_some(Warning::ToleranceMissed))
         }))
     }
@@ -86,10 +118,8 @@ impl<'a> Budget<'a> {
     /// should return what it has.
     pub fn charge(&mut self, evaluations: u64) -> ControlFlow<()> {
         self.spent = self.spent.saturating_add(evaluations);
-        let (evaluations, limit) = (self.spent, self.evaluations());
-        let progress = Progress { evaluations, limit, estimates: self.latest.as_ref() };
-        if !self.is_cancelled() && (self.callback)(progress).is_break() {
-            self.stop = Some(Stop::Cancelled);
+        if !self.is_cancelled() && self.report().is_break() {
+            self.cancel();
         }
         // The first stage is short, and is finished so that there is something to keep.
         let is_over =
@@ -97,20 +127,38 @@ impl<'a> Budget<'a> {
         if is_over { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
-    /// Runs blocks in parallel, and hands their results in order to `merge`, which returns the
+    fn report(&mut self) -> ControlFlow<()> {
+        let (evaluations, limit) = (self.spent, self.evaluations());
+        let progress = Progress { evaluations, limit, estimates: self.latest.as_ref() };
+        #[cfg(feature = "serde")]
+        if let Some(waves) = &mut self.waves {
+            return waves.report(|| (self.callback)(progress));
+        }
+        (self.callback)(progress)
+    }
+
+    pub(super) fn cancel(&mut self) {
+        self.stop = Some(Stop::Cancelled);
+    }
+
+    /// Runs blocks in parallel, and has `merge` add their results to the total in order and return the
     /// evaluations to charge. Breaks if the run was cancelled before the last.
-    pub(crate) fn in_blocks<T: Send>(
+    pub(crate) fn in_blocks<A: Portable, T: Portable + Send>(
         &mut self,
-        blocks: Blocks,
-        items: u64,
+        (blocks, items): (Blocks, u64),
+        total: &mut A,
         work: impl Fn(Block) -> Result<T, Error> + Sync,
-        mut merge: impl FnMut(Block, T) -> Result<u64, Error>,
+        merge: impl Fn(&mut A, Block, T) -> Result<u64, Error>,
     ) -> Result<ControlFlow<()>, Error> {
+        #[cfg(feature = "serde")]
+        if self.waves.is_some() {
+            return self.in_waves((blocks, items), total, &work, &merge);
+        }
         let ending = blocks.merge(
             items,
             |block| (block, work(block)),
             |(block, result)| match result
-                .and_then(|result| merge(block, result))
+                .and_then(|result| merge(total, block, result))
                 .map(|made| self.charge(made))
             {
                 Err(error) => ControlFlow::Break(Err(error)),
@@ -164,6 +212,8 @@ impl<'a> Budget<'a> {
                         self.stop = Some(Stop::Budget);
                     } else {
                         let _ = self.charge(0);
+                        #[cfg(feature = "serde")]
+                        self.confer(0)?;
                     }
                     let reached = if is_stuck || !self.has_tolerance() { goal } else { 0 };
                     goal = (reached.max(self.spent) as f64 * growth).ceil() as u64;

@@ -110,7 +110,7 @@ impl Judge {
     }
 }
 
-/// The settings and the `run` of a type with a field `limits` and a method `run_with_progress`.
+/// The settings and the `run` of a type with the fields `limits` and `venue`, and a method `run_with_progress`.
 macro_rules! run_methods {
     ($answer:ty) => {
         /// The most evaluations to make. If left out: 100,000, or up to 2³¹ with a tolerance.
@@ -130,6 +130,20 @@ macro_rules! run_methods {
         /// either is enough.
         pub fn abs_tol(mut self, tolerance: f64) -> Self {
             self.limits.abs_tol = Some(tolerance);
+            self
+        }
+
+        /// Saves the run as it goes, and resumes it if it has been saved before.
+        #[cfg(feature = "serde")]
+        pub fn checkpoints(mut self, checkpoints: crate::Checkpoints) -> Self {
+            self.venue.checkpoints = Some(checkpoints);
+            self
+        }
+
+        /// Shares the run's blocks among these ranks.
+        #[cfg(feature = "serde")]
+        pub fn ranks(mut self, ranks: &crate::Ranks) -> Self {
+            self.venue.ranks = Some(ranks.clone());
             self
         }
 

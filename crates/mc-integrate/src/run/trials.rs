@@ -112,9 +112,12 @@ impl Budget<'_> {
                 }
                 Ok(tally)
             };
-            let _ = budget.in_blocks(Blocks::of(length), trials, work, |_, tally| {
-                total.merge(&tally).map(|()| tally.count() * cost)
-            })?;
+            let _ = budget.in_blocks(
+                (Blocks::of(length), trials),
+                &mut total,
+                work,
+                |total, _, tally| total.merge(&tally).map(|()| tally.count() * cost),
+            )?;
             if total.count() > done.max(1) { read(&total) } else { Ok(None) }
         })
     }

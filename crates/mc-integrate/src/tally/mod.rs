@@ -3,6 +3,8 @@
 mod diagnosis;
 mod pareto;
 mod replicates;
+#[cfg(feature = "serde")]
+mod saved;
 mod summary;
 mod tails;
 
@@ -30,6 +32,8 @@ use summary::{Change, Moments};
 /// # Ok::<(), mc_integrate::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(try_from = "saved::Unchecked"))]
 pub struct Tally {
     /// The outputs, and then the asides, of which only the mean and the variance are kept.
     summaries: Vec<Summary>,

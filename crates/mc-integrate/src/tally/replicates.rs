@@ -6,6 +6,7 @@ use crate::{Error, Estimates};
 
 /// The means of the replicates, which give the error, and their values, which may discredit it.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Replicates {
     means: Tally,
     /// For each output, a tally of each replicate's mean, greatest value and least value.

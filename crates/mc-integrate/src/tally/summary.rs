@@ -13,6 +13,7 @@ const SAFE: i64 = 200;
 
 /// The first two moments and the range of some values, in units of `2^exponent`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Moments {
     pub count: u64,
     pub exponent: i64,
@@ -115,6 +116,7 @@ impl Moments {
 
 /// The moments of one output and, if they were asked for, its most extreme values.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Summary {
     pub(super) moments: Moments,
     pub(super) tails: Option<Tails>,

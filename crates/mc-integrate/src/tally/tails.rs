@@ -12,18 +12,21 @@ const MIN_KEPT: usize = 64;
 
 /// Both tails, in units of `2^exponent`.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Tails {
     /// `None` while every value has been 0.
-    exponent: Option<i64>,
+    pub exponent: Option<i64>,
     /// The greatest values, and the greatest of their negatives.
-    sides: [Side; 2],
+    pub sides: [Side; 2],
 }
 
 /// Every value above the floor.
 #[derive(Clone, Debug, PartialEq)]
-struct Side {
-    floor: f64,
-    values: Vec<f64>,
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Side {
+    #[cfg_attr(feature = "serde", serde(with = "super::saved::floor"))]
+    pub floor: f64,
+    pub values: Vec<f64>,
 }
 
 impl Default for Side {

@@ -15,7 +15,7 @@ use mc_dist::{Density, Multivariate};
 use mc_rng::Rule;
 
 use crate::problem::answer_of_any_size;
-use crate::run::{Limits, run_methods};
+use crate::run::{Limits, Venue, run_methods};
 use crate::{Budget, Error, Outcome, Progress, Seed};
 pub use cross_entropy::CrossEntropy;
 pub use defensive::Defensive;
@@ -50,6 +50,7 @@ pub struct Weighted<S, F> {
     function: F,
     scaling: Scaling,
     limits: Limits,
+    venue: Venue,
 }
 
 /// What the weighted sum of the function is divided by.
@@ -89,7 +90,13 @@ impl<S: Source> Weighted<S, fn(&S::Draw) -> f64> {
     /// # Ok::<(), mc_integrate::Error>(())
     /// ```
     pub fn from_source(source: S) -> Self {
-        Self { source, function: |_| 1.0, scaling: Scaling::Count, limits: Limits::default() }
+        Self {
+            source,
+            function: |_| 1.0,
+            scaling: Scaling::Count,
+            limits: Limits::default(),
+            venue: Venue::default(),
+        }
     }
 }
 
@@ -97,7 +104,8 @@ impl<S: Source, F: Fn(&S::Draw) -> V + Sync, V: Outcome> Weighted<S, F> {
     /// Estimates the mean of the weight times this function: its integral against the target as that
     /// stands. It is unbiased.
     pub fn integral<G: Fn(&S::Draw) -> W + Sync, W: Outcome>(self, function: G) -> Weighted<S, G> {
-        Weighted { source: self.source, function, scaling: Scaling::Count, limits: self.limits }
+        let Self { source, limits, venue, .. } = self;
+        Weighted { source, function, scaling: Scaling::Count, limits, venue }
     }
 
     /// Estimates the mean of this function under the normalised target, by self-normalised weights. The
@@ -122,14 +130,15 @@ impl<S: Source, F: Fn(&S::Draw) -> V + Sync, V: Outcome> Weighted<S, F> {
         mut progress: impl FnMut(Progress<'_>) -> ControlFlow<()>,
     ) -> Result<V::Answer, Error> {
         Rule::AtLeast(1.0).check("the number of outputs", V::OUTPUTS as f64)?;
-        let estimates = Budget::run(self.limits, &V::conclude, &mut progress, |budget| {
-            estimate(
-                &Evaluated { source: &self.source, function: &self.function },
-                self.scaling,
-                budget,
-                seed,
-            )
-        })?;
+        let estimates =
+            Budget::run((self.limits, &self.venue, seed), &V::conclude, &mut progress, |budget| {
+                estimate(
+                    &Evaluated { source: &self.source, function: &self.function },
+                    self.scaling,
+                    budget,
+                    seed,
+                )
+            })?;
         answer_of_any_size(estimates)
     }
 }

@@ -5,6 +5,14 @@
 
 use crate::Landscape;
 
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(
+        serialize = "L::State: serde::Serialize, L::Move: serde::Serialize",
+        deserialize = "L::State: serde::Deserialize<'de>, L::Move: serde::Deserialize<'de>"
+    ))
+)]
 pub(super) struct Best<L: Landscape> {
     pub(super) energy: f64,
     copy: L::State,

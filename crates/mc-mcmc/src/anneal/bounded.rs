@@ -31,6 +31,7 @@ pub struct Bounded<F> {
 
 /// The state of a [`Bounded`] landscape, which dereferences to its position.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct BoundedState {
     position: Vec<f64>,
     value: f64,
@@ -44,12 +45,14 @@ pub struct BoundedState {
 
 /// A move in a [`Bounded`] landscape.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct BoundedMove {
     shift: Shift,
     value: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 enum Shift {
     One { coordinate: usize, by: f64 },
     Along { rows: [usize; 2], factor: f64 },

@@ -7,24 +7,25 @@ mod perturbed;
 mod pilot;
 mod restart;
 mod result;
+mod rounds;
+#[cfg(feature = "serde")]
+mod saving;
 mod schedule;
 
 use std::fmt;
 use std::ops::ControlFlow;
 
-use mc_rng::Blocks;
-
+use crate::jobs::{Run, Venue};
 use crate::{Error, Rule, Seed, Stop};
 pub use bounded::{Bounded, BoundedMove, BoundedState};
 pub use landscape::Landscape;
 pub use perturbed::{Perturbed, Scored};
 use restart::{Plan, Restart};
 pub use result::{Annealed, AnnealingStage};
+use rounds::{Restarts, Watcher, leader};
 pub use schedule::{Cooling, Schedule};
 
 const MAX_RESTARTS: f64 = 1e5;
-/// The most moves between two calls of the progress callback.
-const ROUND: u64 = 1 << 18;
 
 /// Seeks the least energy of a [`Landscape`], by Metropolis steps at a falling temperature.
 ///
@@ -48,9 +49,10 @@ pub struct Annealer<L: Landscape> {
     cold: Option<f64>,
     moves: Option<u64>,
     restarts: Option<usize>,
+    venue: Venue,
+    #[cfg(feature = "serde")]
+    codec: Option<saving::Codec<L>>,
 }
-
-type Watcher<'a> = Option<&'a mut dyn FnMut(&AnnealingStage) -> ControlFlow<()>>;
 
 impl<L: Landscape> Annealer<L> {
     /// With the budget that the landscape asks for, and temperatures chosen from it.
@@ -64,6 +66,9 @@ impl<L: Landscape> Annealer<L> {
             cold: None,
             moves: None,
             restarts: None,
+            venue: Venue::default(),
+            #[cfg(feature = "serde")]
+            codec: None,
         }
     }
 
@@ -104,7 +109,7 @@ impl<L: Landscape> Annealer<L> {
     /// If a setting or a scheduled temperature is wrong, the energy is not finite at a start or is `-inf`
     /// later, or the changes that the landscape reports do not add up to its energy.
     pub fn run(&self, seed: Seed) -> Result<Annealed<L::State>, Error> {
-        self.anneal(seed, None)
+        self.venue.host(|run| self.anneal(run, seed, None))
     }
 
     /// As [`run`](Self::run), with the same result. `watch` sees how the leading restart stands. If it
@@ -116,38 +121,30 @@ impl<L: Landscape> Annealer<L> {
     pub fn run_with_progress(
         &self,
         seed: Seed,
-        mut watch: impl FnMut(&AnnealingStage) -> ControlFlow<()>,
+        mut watch: impl FnMut(AnnealingStage) -> ControlFlow<()>,
     ) -> Result<Annealed<L::State>, Error> {
-        self.anneal(seed, Some(&mut watch))
+        self.venue.host(|run| self.anneal(run, seed, Some(&mut watch)))
     }
 
-    fn anneal(&self, seed: Seed, mut watcher: Watcher<'_>) -> Result<Annealed<L::State>, Error> {
+    fn anneal(
+        &self,
+        run: &mut Run<'_>,
+        seed: Seed,
+        watcher: Watcher<'_>,
+    ) -> Result<Annealed<L::State>, Error> {
         let count = self.restarts.unwrap_or_else(|| self.landscape.restarts());
         Rule::AtMost(MAX_RESTARTS)
             .check("restarts", Rule::AtLeast(1.0).check("restarts", count as f64)?)?;
         let plan = self.plan(seed.child(u64::MAX))?;
-        let restarts = (0..count as u64).map(|index| self.launch(seed.child(index)));
-        let mut restarts = restarts.collect::<Result<Vec<_>, _>>()?;
-        let (landscape, mut done) = (&self.landscape, 0);
-        while done < plan.moves() {
-            done = match watcher {
-                Some(_) => plan.stage_at(done).1.min(done.saturating_add(ROUND)),
-                None => plan.moves(),
-            };
-            Blocks::SINGLE
-                .map_mut(&mut restarts, |_, one| one[0].advance(landscape, &plan, done))
-                .into_iter()
-                .collect::<Result<(), _>>()?;
-            let standing = restarts[leader(&restarts)].standing(&plan);
-            if watcher.as_mut().is_some_and(|watch| watch(&standing).is_break()) {
-                break;
-            }
-        }
-        restarts.iter_mut().try_for_each(|restart| restart.settle(landscape))?;
-        let stop = if done < plan.moves() { Stop::Cancelled } else { Stop::Budget };
+        let all = (0..count).map(|_| None).collect();
+        let mut jobs = Restarts { annealer: self, plan, seed, all, watcher };
+        let stop = if run(&mut jobs)? < jobs.plan.moves() { Stop::Cancelled } else { Stop::Budget };
+        let mut restarts: Vec<_> = jobs.all.into_iter().flatten().collect();
+        restarts.iter_mut().try_for_each(|restart| restart.settle(&self.landscape))?;
         let energies = restarts.iter().map(Restart::best_energy).collect();
         let not_a_number = restarts.iter().map(Restart::not_a_number).sum();
-        let (state, trace) = restarts.swap_remove(leader(&restarts)).into_parts();
+        let best = leader(restarts.iter()).map_or(0, |(place, _)| place);
+        let (state, trace) = restarts.swap_remove(best).into_parts();
         Ok(Annealed { state, energies, trace, not_a_number, stop })
     }
 
@@ -174,12 +171,6 @@ impl<L: Landscape> Annealer<L> {
         };
         Plan::new(moves, |fraction| self.schedule.temperature(fraction, hot, cold))
     }
-}
-
-/// The first of those with the least energy.
-fn leader<L: Landscape>(restarts: &[Restart<L>]) -> usize {
-    let energy = |&index: &usize| restarts[index].best_energy();
-    (0..restarts.len()).min_by(|a, b| energy(a).total_cmp(&energy(b))).unwrap_or(0)
 }
 
 impl<L: Landscape> fmt::Debug for Annealer<L> {

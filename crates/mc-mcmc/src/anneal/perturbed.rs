@@ -41,6 +41,7 @@ impl<S, E: Fn(&S) -> f64, C: Fn(&mut S, &mut Stream)> Perturbed<S, E, C> {
 
 /// The state of a [`Perturbed`] landscape, which dereferences to yours.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Scored<S> {
     state: S,
     energy: f64,

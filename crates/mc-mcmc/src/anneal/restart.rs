@@ -12,6 +12,7 @@ const CANCELLATION: f64 = 1e-4;
 const TOLERANCE: f64 = 1e-5;
 
 /// The temperature of each stage, and the moves made by its end.
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Plan(Vec<(f64, u64)>);
 
 impl Plan {
@@ -37,6 +38,7 @@ impl Plan {
 
 /// The moves of one stage.
 #[derive(Clone, Copy, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Counts {
     proposed: u64,
     accepted: u64,
@@ -45,6 +47,14 @@ pub(super) struct Counts {
     travel: f64,
 }
 
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(
+        serialize = "L::State: serde::Serialize, L::Move: serde::Serialize",
+        deserialize = "L::State: serde::Deserialize<'de>, L::Move: serde::Deserialize<'de>"
+    ))
+)]
 pub(super) struct Restart<L: Landscape> {
     pub(super) state: L::State,
     pub(super) rng: Stream,

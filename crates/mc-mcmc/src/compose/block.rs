@@ -104,6 +104,7 @@ impl<T: Differentiable> Differentiable for Conditional<'_, T> {
 
 /// One chain's state under [`OnBlock`].
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct BlockState<S> {
     dimension: usize,
     block: Point,

@@ -45,6 +45,7 @@ impl<K> Constrained<K> {
 
 /// One chain's state under [`Constrained`].
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct ConstrainedState<S> {
     /// Where this kernel left the chain, and the same in free coordinates. A round trip between the two
     /// would lose digits near an edge.

@@ -11,6 +11,7 @@ pub use slice::Slice;
 
 /// One chain's state under [`Componentwise`] or [`Slice`].
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct CoordinateState {
     scales: Vec<TunedScale>,
     trial: Point,

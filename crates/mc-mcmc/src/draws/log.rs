@@ -4,6 +4,7 @@ use crate::{Estimate, Orbit, OrbitEnd, Step, Warning};
 
 /// The sums over one chain's steps after warm-up.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Tally {
     pub(super) steps: Step,
     pub(super) draws: u64,
@@ -13,6 +14,7 @@ pub(crate) struct Tally {
 
 /// Sums for the E-BFMI, about the first energy.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Energies {
     count: f64,
     first: f64,
@@ -72,6 +74,7 @@ impl Energies {
 
 /// The same with an entry for each draw.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Log {
     pub(super) tally: Tally,
     pub(super) ln_densities: Vec<f64>,

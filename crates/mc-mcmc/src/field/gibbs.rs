@@ -11,6 +11,7 @@ pub struct FieldKernel<'a>(&'a RandomField);
 
 /// One chain's state under a [`FieldKernel`].
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct FieldKernelState {
     scores: Vec<Score>,
     weights: Vec<f64>,

@@ -69,6 +69,7 @@ impl Clique {
 
 /// A sum of log potentials, with those that are `-inf` counted apart.
 #[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Score {
     soft: f64,
     broken: f64,

@@ -5,6 +5,7 @@ use super::lanes::{Rows, add_multiple, dot, zeros};
 /// What the warm-up of a gradient kernel learns of the target's shape.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Metric {
     /// Each parameter's scale, and those correlations that are strong, clear of noise and worth their
     /// cost. The result is diagonal, dense, or between the two.
@@ -20,6 +21,7 @@ pub enum Metric {
 
 /// A unit of momentum moves the position by `scales * stretch(momentum)`.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Shape {
     pub(super) scales: Vec<f64>,
     pub(super) stretch: Stretch,
@@ -27,6 +29,7 @@ pub(super) struct Shape {
 
 /// A symmetric matrix.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) enum Stretch {
     None,
     /// The identity, plus a gain along each of a few orthonormal axes.

@@ -15,6 +15,7 @@ const MAX_FACTOR: f64 = 4.0;
 const ENOUGH: f64 = 60.0;
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Reach {
     least_time: f64,
     orbits: f64,
@@ -24,6 +25,7 @@ pub(super) struct Reach {
 
 /// One parameter's sums, about its first value.
 #[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Series {
     first: f64,
     last: f64,

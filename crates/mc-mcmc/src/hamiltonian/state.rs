@@ -30,6 +30,7 @@ pub(super) enum Course {
 
 /// One chain's state under [`Nuts`](crate::Nuts), [`Hmc`](crate::Hmc) or [`Mala`](crate::Mala).
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct HamiltonianState {
     here: Site,
     dynamics: Dynamics,

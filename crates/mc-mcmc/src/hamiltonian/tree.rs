@@ -13,6 +13,7 @@ use crate::{Differentiable, Error, Orbit, OrbitEnd, Stream};
 
 /// What a check for a U-turn needs of one point.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Mark {
     momentum: Vec<f64>,
     travel: Vec<f64>,
@@ -20,12 +21,14 @@ struct Mark {
 
 /// The marks at the ends of a stretch of the orbit, in the order that they were reached.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Span {
     first: usize,
     last: usize,
 }
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Marks {
     all: Vec<Mark>,
     free: Vec<usize>,
@@ -82,6 +85,7 @@ impl Mark {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Tree {
     /// The ends that go back and forth in time.
     pub(super) ends: [Particle; 2],

@@ -15,6 +15,7 @@ const MAX_KEPT: usize = 1_000;
 const WORK_RATIO: f64 = 30.0;
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Warmup {
     metric: Metric,
     length: usize,

@@ -8,6 +8,7 @@ use crate::Stream;
 const SIZE: usize = 512;
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Batch {
     values: Vec<f64>,
     width: usize,

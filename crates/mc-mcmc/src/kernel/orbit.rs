@@ -3,6 +3,7 @@
 /// Why an [`Orbit`] ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum OrbitEnd {
     /// It turned back, or ran its set length.
     Complete,
@@ -14,6 +15,7 @@ pub enum OrbitEnd {
 
 /// The leapfrog steps that a gradient kernel took in one of its own.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Orbit {
     energy: f64,
     step_size: f64,

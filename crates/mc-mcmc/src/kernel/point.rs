@@ -9,6 +9,14 @@ use mc_dist::prelude::*;
 use crate::{Error, Position, Step, Stream, Target, UserError, Verdict};
 
 /// A position with the target's log density there. The two only change together.
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(
+        serialize = "P::Owned: serde::Serialize",
+        deserialize = "P::Owned: serde::Deserialize<'de>"
+    ))
+)]
 pub struct Point<P: Position + ?Sized = [f64]> {
     position: P::Owned,
     ln_density: f64,

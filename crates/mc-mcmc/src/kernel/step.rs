@@ -16,6 +16,7 @@ pub enum Verdict {
 
 /// A [`Kernel`](crate::Kernel)'s account of one step, which may hold several proposals.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Step {
     proposals: u64,
     accepted: f64,

@@ -8,6 +8,7 @@ const MAX_STEP: f64 = 1e100;
 /// A positive number that moves in the direction of an error, by Kesten's rule: its steps shrink only
 /// when the error changes sign. So it crosses many orders of magnitude quickly, and then settles.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct TunedScale {
     logarithm: f64,
     value: f64,

@@ -1,5 +1,7 @@
 //! Random-walk Metropolis.
 
+#[cfg(feature = "serde")]
+mod saved;
 mod shape;
 mod tuning;
 
@@ -33,6 +35,7 @@ impl RandomWalk {
 
 /// One chain's state under [`RandomWalk`].
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct RandomWalkState {
     shape: Shape,
     tuning: Option<Box<Tuning>>,

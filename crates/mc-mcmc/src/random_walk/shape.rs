@@ -11,16 +11,18 @@ pub(super) const GROUP: usize = 8;
 
 /// A step is `length * factor * z`, for standard normal `z`.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Shape {
     pub(super) length: f64,
     factor: Factor,
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 enum Factor {
     Diagonal(Vec<f64>),
     /// The transpose, so that each row of the factor is contiguous.
-    Upper(DMatrix<f64>),
+    Upper(#[cfg_attr(feature = "serde", serde(with = "super::saved"))] DMatrix<f64>),
 }
 
 impl Shape {

@@ -20,6 +20,7 @@ fn best_acceptance(dimension: usize) -> f64 {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Tuning {
     stage: Stage,
     length: TunedScale,
@@ -29,6 +30,7 @@ pub(super) struct Tuning {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 enum Stage {
     /// One parameter moves at a time, each with its own scale.
     Coordinates { state: CoordinateState, sweeps_left: usize },
@@ -99,12 +101,16 @@ impl Tuning {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Window {
     length: usize,
     seen: usize,
     accepted: f64,
+    #[cfg_attr(feature = "serde", serde(with = "super::saved"))]
     mean: DVector<f64>,
+    #[cfg_attr(feature = "serde", serde(with = "super::saved"))]
     deviation: DVector<f64>,
+    #[cfg_attr(feature = "serde", serde(with = "super::saved"))]
     products: DMatrix<f64>,
 }
 

@@ -24,9 +24,11 @@ pub enum TourMove {
 
 /// A move in a [`Salesman`]'s landscape.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct TourChange(Change);
 
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 enum Change {
     Swap(u32, u32),
     One([[u32; 3]; 1]),

@@ -9,6 +9,20 @@ pub struct Tour {
     places: Vec<u32>,
 }
 
+#[cfg(feature = "serde")]
+impl serde::Serialize for Tour {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.order.iter().map(|&city| city as usize))
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for Tour {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::new(&Vec::deserialize(deserializer)?).map_err(serde::de::Error::custom)
+    }
+}
+
 impl Tour {
     /// Through the cities in this order, to [start](crate::Annealer::start) from.
     ///

@@ -4,10 +4,13 @@ use std::ops::{ControlFlow, Range};
 
 use mc_dist::{StudentT, Univariate};
 use mc_integrate::BatchMeans;
+#[cfg(feature = "serde")]
+use mc_integrate::long_run::Packed;
 
-use super::rounds::Watcher;
+use super::rounds::{Purpose, Sink, Watcher};
 use crate::draws::Tally;
 use crate::error::same_size;
+use crate::jobs::Run;
 use crate::{
     Error, Estimate, Kernel, Progress, Sampler, Seed, Stop, SummaryWarning, Target, Walker, Warning,
 };
@@ -65,7 +68,7 @@ impl<T: Target<K::Position>, K: Kernel<T>> Sampler<T, K> {
         function: impl Fn(&K::Position) -> V + Sync,
         seed: Seed,
     ) -> Result<Averages, Error> {
-        self.average(function, seed, None)
+        self.venue.host(|run| self.average(run, function, seed, None))
     }
 
     /// As [`stream`](Self::stream). If `watch` breaks, the averages so far are returned.
@@ -77,36 +80,54 @@ impl<T: Target<K::Position>, K: Kernel<T>> Sampler<T, K> {
         &self,
         function: impl Fn(&K::Position) -> V + Sync,
         seed: Seed,
-        mut watch: impl FnMut(&Progress) -> ControlFlow<()>,
+        mut watch: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Averages, Error> {
-        self.average(function, seed, Some(&mut watch))
+        self.venue.host(|run| self.average(run, function, seed, Some(&mut watch)))
     }
 
     fn average<V: AsRef<[f64]>>(
         &self,
+        run: &mut Run<'_>,
         function: impl Fn(&K::Position) -> V + Sync,
         seed: Seed,
         watcher: Watcher<'_>,
     ) -> Result<Averages, Error> {
         let plan = self.plan()?;
-        let mut sinks: Vec<_> =
-            (0..plan.chains).map(|chain| Sums { chain, ..Sums::default() }).collect();
+        let sinks = (0..plan.chains).map(|chain| Sums { chain, ..Sums::default() }).collect();
         let take = |walker: &mut Walker<'_, T, K>, sums: &mut Sums, mut part: Range<usize>| {
             part.try_for_each(|draw| {
                 sums.tally.add(walker.advance()?);
                 sums.add(draw, function(walker.point().position()).as_ref())
             })
         };
-        let stop = self.drive((plan, seed), &mut sinks, take, watcher)?.stop();
-        finish(&sinks, stop)
+        let read = |position: &K::Position| function(position).as_ref().to_vec();
+        let purpose = Purpose { sinks, take: &take, read: &read };
+        let (sinks, progress) = self.drive(run, (plan, seed), purpose, watcher)?;
+        finish(&sinks, progress.stop())
     }
 }
 
 #[derive(Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Sums {
     chain: usize,
     series: Vec<BatchMeans>,
     tally: Tally,
+}
+
+impl Sink for Sums {
+    #[cfg(feature = "serde")]
+    const KIND: &'static str = "MCMC that keeps averages";
+
+    #[cfg(feature = "serde")]
+    fn pack(&self, _: super::Plan, _: usize) -> Result<Packed, Error> {
+        Ok(Packed::new(self)?)
+    }
+
+    #[cfg(feature = "serde")]
+    fn unpack(&mut self, packed: &Packed) -> Result<(), Error> {
+        Ok(packed.unpack().map(|sums| *self = sums)?)
+    }
 }
 
 impl Sums {

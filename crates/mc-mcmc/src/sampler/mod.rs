@@ -3,15 +3,18 @@
 mod averages;
 mod recording;
 mod rounds;
+#[cfg(feature = "serde")]
+mod saving;
 mod walker;
 
 use std::borrow::{Borrow, BorrowMut};
 use std::fmt;
 
 use crate::error::same_size;
-use crate::{Error, Kernel, Point, Position, Rule, RunLength, Seed, Stream, Target};
+use crate::jobs::Venue;
+use crate::{Error, Kernel, Point, Position, Progress, Rule, RunLength, Seed, Stream, Target};
 pub use averages::Averages;
-pub use rounds::Progress;
+use walker::Footing;
 pub use walker::Walker;
 
 const MAX_CHAINS: f64 = 1e6;
@@ -43,6 +46,9 @@ pub struct Sampler<T, K: Kernel<T>> {
     warmup: Option<usize>,
     draws: Option<usize>,
     thin: usize,
+    venue: Venue,
+    #[cfg(feature = "serde")]
+    codec: Option<saving::Codec<T, K>>,
 }
 
 /// The checked sizes of a run.
@@ -52,6 +58,17 @@ struct Plan {
     parameters: usize,
     length: RunLength,
     thin: usize,
+}
+
+impl Plan {
+    /// Those of warm-up, and the draws.
+    fn steps(self) -> u64 {
+        (self.length.warmup() as u64).saturating_add(self.length.draws() as u64)
+    }
+
+    fn progress(self, done: u64) -> Progress {
+        Progress::new(done, [self.length.warmup(), self.length.draws(), self.thin])
+    }
 }
 
 impl<T: Target<K::Position>, K: Kernel<T>> Sampler<T, K> {
@@ -67,6 +84,9 @@ impl<T: Target<K::Position>, K: Kernel<T>> Sampler<T, K> {
             warmup: None,
             draws: None,
             thin: 1,
+            venue: Venue::default(),
+            #[cfg(feature = "serde")]
+            codec: None,
         }
     }
 
@@ -162,7 +182,8 @@ impl<T: Target<K::Position>, K: Kernel<T>> Sampler<T, K> {
             (point, state) =
                 self.dispersed(&point, Rule::Positive.check("radius", radius)?, plan, &mut rng)?;
         }
-        Ok(Walker::new((&self.target, &self.kernel), point, state, plan, rng))
+        let footing = Footing { point, state, rng, warmup_left: plan.length.warmup() };
+        Ok(Walker::new(&self.target, &self.kernel, footing, plan.thin))
     }
 
     fn dispersed(

@@ -2,12 +2,15 @@
 
 use std::ops::{ControlFlow, Range};
 
+#[cfg(feature = "serde")]
+use mc_integrate::long_run::Packed;
 use ndarray::Array3;
 
 use super::Plan;
-use super::rounds::Watcher;
+use super::rounds::{Purpose, Sink, Watcher};
 use crate::draws::Log;
 use crate::error::same_size;
+use crate::jobs::Run;
 use crate::{Draws, Error, Kernel, Position, Progress, Sampler, Seed, Target, Walker};
 
 impl<T: Target<K::Position>, K: Kernel<T>> Sampler<T, K> {
@@ -18,7 +21,7 @@ impl<T: Target<K::Position>, K: Kernel<T>> Sampler<T, K> {
     /// Before the first step, if a setting is wrong or the log density is not finite at a start.
     /// Later, if the target fails, is `+inf`, or seems improper.
     pub fn run(&self, seed: Seed) -> Result<Draws, Error> {
-        self.record(seed, None)
+        self.venue.host(|run| self.record(run, seed, None))
     }
 
     /// As [`run`](Self::run), with the same draws. If `watch` breaks, those so far are returned.
@@ -29,16 +32,15 @@ impl<T: Target<K::Position>, K: Kernel<T>> Sampler<T, K> {
     pub fn run_with_progress(
         &self,
         seed: Seed,
-        mut watch: impl FnMut(&Progress) -> ControlFlow<()>,
+        mut watch: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Draws, Error> {
-        self.record(seed, Some(&mut watch))
+        self.venue.host(|run| self.record(run, seed, Some(&mut watch)))
     }
 
-    fn record(&self, seed: Seed, watcher: Watcher<'_>) -> Result<Draws, Error> {
+    fn record(&self, run: &mut Run<'_>, seed: Seed, watcher: Watcher<'_>) -> Result<Draws, Error> {
         let plan = self.plan()?;
         let (mut values, draws, width) = (room(plan)?, plan.length.draws(), plan.parameters);
-        let mut sinks: Vec<_> =
-            values.chunks_mut(draws * width).map(|rows| (rows, Log::new(draws))).collect();
+        let sinks = values.chunks_mut(draws * width).map(|rows| (rows, Log::new(draws))).collect();
         let take = |walker: &mut Walker<'_, T, K>,
                     (rows, log): &mut (&mut [f64], Log),
                     part: Range<usize>| {
@@ -52,7 +54,9 @@ impl<T: Target<K::Position>, K: Kernel<T>> Sampler<T, K> {
             }
             Ok(())
         };
-        let progress = self.drive((plan, seed), &mut sinks, take, watcher)?;
+        let read = |position: &K::Position| position.parameters().collect();
+        let purpose = Purpose { sinks, take: &take, read: &read };
+        let (sinks, progress) = self.drive(run, (plan, seed), purpose, watcher)?;
         let logs = sinks.into_iter().map(|(_, log)| log).collect();
         let draws = Draws::from_array(array(values, plan, progress.draws()))?
             .with_run(logs, progress.stop());
@@ -60,6 +64,25 @@ impl<T: Target<K::Position>, K: Kernel<T>> Sampler<T, K> {
             Some(names) => draws.with_names(names),
             None => Ok(draws),
         }
+    }
+}
+
+impl Sink for (&mut [f64], Log) {
+    #[cfg(feature = "serde")]
+    const KIND: &'static str = "MCMC that keeps its draws";
+
+    #[cfg(feature = "serde")]
+    fn pack(&self, plan: Plan, draws: usize) -> Result<Packed, Error> {
+        Ok(Packed::new(&(&self.0[..draws * plan.parameters], &self.1))?)
+    }
+
+    #[cfg(feature = "serde")]
+    fn unpack(&mut self, packed: &Packed) -> Result<(), Error> {
+        let (rows, log): (Vec<f64>, Log) = packed.unpack()?;
+        crate::jobs::must_fit("its count of numbers", rows.len().min(self.0.len()), rows.len())?;
+        self.0[..rows.len()].copy_from_slice(&rows);
+        self.1 = log;
+        Ok(())
     }
 }
 

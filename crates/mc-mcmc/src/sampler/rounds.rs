@@ -1,117 +1,154 @@
-//! All chains together, a round of steps at a time. Where the rounds end changes no draw.
+//! A sampler's chains as jobs. A step of theirs is one of warm-up, or a draw.
 
 use std::ops::{ControlFlow, Range};
 use std::time::{Duration, Instant};
 
-use mc_rng::Blocks;
+#[cfg(feature = "serde")]
+use mc_integrate::long_run::{Identity, Packed};
 
 use super::Plan;
-use crate::{Error, Kernel, Phase, Sampler, Seed, Stop, Target, Walker};
+use crate::jobs::{Jobs, Run, in_parallel};
+use crate::{Error, Kernel, Progress, Sampler, Seed, Target, Walker};
 
-/// Watched rounds grow until they take this long.
+/// Timed rounds grow until they take this long.
 const ROUND: Duration = Duration::from_millis(50);
 /// Others grow from this length, so that one chain's error soon ends the rest.
-const FIRST_ROUND: usize = 1_024;
+const FIRST_ROUND: u64 = 1_024;
 
-/// How far each chain has come. A callback gets one about ten times a second, on the calling thread.
-///
-/// ```
-/// use std::ops::ControlFlow;
-/// use mc_mcmc::{RandomWalk, Sampler, Seed, Stop};
-///
-/// let sampler = Sampler::new(|x: &[f64]| -x[0].abs(), RandomWalk::default()).start([0.0]);
-/// let draws = sampler.draws(1_000_000).run_with_progress(Seed::new(1), |progress| {
-///     if progress.draws() < 100 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-/// })?;
-/// assert_eq!(draws.stop(), Some(Stop::Cancelled));
-/// # Ok::<(), mc_mcmc::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug)]
-pub struct Progress {
-    warmup: usize,
-    draws: usize,
-    plan: Plan,
+pub(super) type Watcher<'a> = Option<&'a mut dyn FnMut(Progress) -> ControlFlow<()>>;
+type Take<'a, T, K, S> =
+    dyn Fn(&mut Walker<'_, T, K>, &mut S, Range<usize>) -> Result<(), Error> + Sync + 'a;
+
+/// What is kept of one chain's draws.
+pub(super) trait Sink: Send {
+    /// The kind of run.
+    #[cfg(feature = "serde")]
+    const KIND: &str;
+
+    #[cfg(feature = "serde")]
+    fn pack(&self, plan: Plan, draws: usize) -> Result<Packed, Error>;
+
+    #[cfg(feature = "serde")]
+    fn unpack(&mut self, packed: &Packed) -> Result<(), Error>;
 }
 
-impl Progress {
-    /// The steps of warm-up so far.
-    pub fn warmup(&self) -> usize {
-        self.warmup
-    }
-
-    /// The draws so far.
-    pub fn draws(&self) -> usize {
-        self.draws
-    }
-
-    /// The share of all steps that have been taken.
-    pub fn fraction(&self) -> f64 {
-        let steps =
-            |warmup: usize, draws: usize| warmup as f64 + draws as f64 * self.plan.thin as f64;
-        steps(self.warmup, self.draws) / steps(self.plan.length.warmup(), self.plan.length.draws())
-    }
-
-    pub(super) fn stop(&self) -> Stop {
-        if self.draws < self.plan.length.draws() { Stop::Cancelled } else { Stop::Budget }
-    }
+/// What a run does with its draws.
+pub(super) struct Purpose<'a, T, K: Kernel<T>, S> {
+    pub sinks: Vec<S>,
+    /// Moves a chain through a range of its draws.
+    pub take: &'a Take<'a, T, K, S>,
+    /// The numbers that it takes from a draw.
+    #[cfg_attr(not(feature = "serde"), expect(dead_code))]
+    pub read: &'a dyn Fn(&K::Position) -> Vec<f64>,
 }
 
-pub(super) type Watcher<'a> = Option<&'a mut dyn FnMut(&Progress) -> ControlFlow<()>>;
+pub(super) struct Chains<'a, 'w, T, K: Kernel<T>, S> {
+    pub sampler: &'a Sampler<T, K>,
+    pub plan: Plan,
+    pub seed: Seed,
+    pub purpose: Purpose<'a, T, K, S>,
+    pub walkers: Vec<Option<Walker<'a, T, K>>>,
+    pace: Pace<'w>,
+}
 
 impl<T: Target<K::Position>, K: Kernel<T>> Sampler<T, K> {
-    /// Runs a chain for each sink. `take` moves one through a range of its draws.
-    pub(super) fn drive<S: Send>(
+    /// Runs a chain for each sink, and gives the sinks back.
+    pub(super) fn drive<S: Sink>(
         &self,
+        run: &mut Run<'_>,
         (plan, seed): (Plan, Seed),
-        sinks: &mut [S],
-        take: impl Fn(&mut Walker<'_, T, K>, &mut S, Range<usize>) -> Result<(), Error> + Sync,
+        purpose: Purpose<'_, T, K, S>,
         watcher: Watcher<'_>,
-    ) -> Result<Progress, Error> {
-        let launch = |(chain, sink)| Ok((self.launch(plan, chain, seed)?, sink));
-        let mut chains: Vec<_> =
-            sinks.iter_mut().enumerate().map(launch).collect::<Result<_, Error>>()?;
-        let mut round = |phase, steps: Range<usize>| {
-            let outcomes =
-                Blocks::SINGLE.map_mut(&mut chains, |_, one| match (phase, &mut one[0]) {
-                    (Phase::Warmup, (walker, _)) => walker.warm_up(steps.len()),
-                    (Phase::Sampling, (walker, sink)) => take(walker, sink, steps.clone()),
-                });
-            outcomes.into_iter().collect()
-        };
-        pace(plan, &mut round, watcher)
+    ) -> Result<(Vec<S>, Progress), Error> {
+        let is_timed = watcher.is_some() || self.venue.is_kept();
+        let pace = Pace { plan, watcher, is_timed, last: None };
+        let walkers = (0..plan.chains).map(|_| None).collect();
+        let mut chains = Chains { sampler: self, plan, seed, purpose, walkers, pace };
+        match plan.progress(run(&mut chains)?) {
+            progress if progress.draws() > 0 => Ok((chains.purpose.sinks, progress)),
+            progress => Err(Error::Cancelled { steps: progress.warmup() }),
+        }
     }
 }
 
-fn pace(
-    plan: Plan,
-    round: &mut dyn FnMut(Phase, Range<usize>) -> Result<(), Error>,
-    mut watcher: Watcher<'_>,
-) -> Result<Progress, Error> {
-    let mut progress = Progress { warmup: 0, draws: 0, plan };
-    for (phase, total) in
-        [(Phase::Warmup, plan.length.warmup()), (Phase::Sampling, plan.length.draws())]
-    {
-        let (mut done, mut length) = (0, if watcher.is_some() { 1 } else { FIRST_ROUND });
-        while done < total {
-            let (end, start) =
-                (total.min(length.saturating_add(done)), watcher.is_some().then(Instant::now));
-            round(phase, std::mem::replace(&mut done, end)..end)?;
-            *(if phase == Phase::Warmup { &mut progress.warmup } else { &mut progress.draws }) =
-                done;
-            length = match start.map(|start| start.elapsed()) {
-                None => length.saturating_mul(4),
-                Some(time) if time < ROUND => length.saturating_mul(2),
-                Some(time) if time > 4 * ROUND => length.div_ceil(2),
-                Some(_) => length,
-            };
-            if watcher.as_mut().is_some_and(|watch| watch(&progress).is_break()) {
-                return if progress.draws > 0 {
-                    Ok(progress)
-                } else {
-                    Err(Error::Cancelled { steps: done })
-                };
-            }
-        }
+impl<T: Target<K::Position>, K: Kernel<T>, S: Sink> Jobs for Chains<'_, '_, T, K, S> {
+    fn count(&self) -> usize {
+        self.plan.chains
     }
-    Ok(progress)
+
+    fn steps(&self) -> u64 {
+        self.plan.steps()
+    }
+
+    fn launch(&mut self, chain: usize) -> Result<(), Error> {
+        self.walkers[chain] = Some(self.sampler.launch(self.plan, chain, self.seed)?);
+        Ok(())
+    }
+
+    fn round_end(&mut self, done: u64) -> u64 {
+        self.pace.round_end(done)
+    }
+
+    fn advance(&mut self, steps: Range<u64>) -> Result<(), Error> {
+        self.pace.last = Some((steps.end - steps.start, self.pace.is_timed.then(Instant::now)));
+        let [before, after] = [steps.start, steps.end].map(|done| self.plan.progress(done));
+        let (take, chains) =
+            (self.purpose.take, self.walkers.iter_mut().zip(&mut self.purpose.sinks));
+        let mut chains: Vec<_> =
+            chains.map(|(walker, sink)| Some((walker.as_mut()?, sink))).collect();
+        in_parallel(&mut chains, |_, (walker, sink)| {
+            walker.warm_up(after.warmup() - before.warmup())?;
+            take(walker, sink, before.draws()..after.draws())
+        })
+    }
+
+    fn watch(&mut self, done: u64) -> ControlFlow<()> {
+        let progress = self.plan.progress(done);
+        self.pace.watcher.as_mut().map_or(ControlFlow::Continue(()), |watch| watch(progress))
+    }
+
+    #[cfg(feature = "serde")]
+    fn identity(&self) -> Identity {
+        self.plan.identity(S::KIND, self.seed)
+    }
+
+    #[cfg(feature = "serde")]
+    fn sample(&self) -> Result<(&'static str, Packed), Error> {
+        self.first_steps()
+    }
+
+    #[cfg(feature = "serde")]
+    fn pack(&self, chain: usize, done: u64) -> Result<Packed, Error> {
+        self.pack_chain(chain, done)
+    }
+
+    #[cfg(feature = "serde")]
+    fn unpack(&mut self, chain: usize, packed: &Packed) -> Result<(), Error> {
+        self.unpack_chain(chain, packed)
+    }
+}
+
+struct Pace<'w> {
+    plan: Plan,
+    watcher: Watcher<'w>,
+    is_timed: bool,
+    /// The length of the last round, and when it began.
+    last: Option<(u64, Option<Instant>)>,
+}
+
+impl Pace<'_> {
+    fn round_end(&self, done: u64) -> u64 {
+        let warmup = self.plan.length.warmup() as u64;
+        let last = self.last.filter(|_| done != warmup);
+        let length = match last.map(|(length, start)| (length, start.map(|start| start.elapsed())))
+        {
+            None if self.is_timed => 1,
+            None => FIRST_ROUND,
+            Some((length, None)) => length.saturating_mul(4),
+            Some((length, Some(time))) if time < ROUND => length.saturating_mul(2),
+            Some((length, Some(time))) if time > 4 * ROUND => length.div_ceil(2),
+            Some((length, _)) => length,
+        };
+        done.saturating_add(length).min(if done < warmup { warmup } else { self.plan.steps() })
+    }
 }

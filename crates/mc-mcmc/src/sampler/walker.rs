@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use super::Plan;
-use crate::{Error, Kernel, Phase, Point, Step, Stream};
+use crate::{Error, Kernel, Phase, Point, Position, Step, Stream};
 
 /// One chain of a [`Sampler`](crate::Sampler), taken a draw at a time for as long as you like. It keeps
 /// no draws, and shows what the kernel has learnt.
@@ -24,30 +23,34 @@ use crate::{Error, Kernel, Phase, Point, Step, Stream};
 pub struct Walker<'a, T, K: Kernel<T>> {
     target: &'a T,
     kernel: &'a K,
-    point: Point<K::Position>,
-    state: K::State,
-    rng: Stream,
-    warmup_left: usize,
+    pub(super) footing: Footing<K::Position, K::State>,
     thin: usize,
+}
+
+/// All that changes as a chain runs.
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(
+        serialize = "P::Owned: serde::Serialize, S: serde::Serialize",
+        deserialize = "P::Owned: serde::Deserialize<'de>, S: serde::Deserialize<'de>"
+    ))
+)]
+pub(super) struct Footing<P: Position + ?Sized, S> {
+    pub point: Point<P>,
+    pub state: S,
+    pub rng: Stream,
+    pub warmup_left: usize,
 }
 
 impl<'a, T, K: Kernel<T>> Walker<'a, T, K> {
     pub(super) fn new(
-        (target, kernel): (&'a T, &'a K),
-        point: Point<K::Position>,
-        state: K::State,
-        plan: Plan,
-        rng: Stream,
+        target: &'a T,
+        kernel: &'a K,
+        footing: Footing<K::Position, K::State>,
+        thin: usize,
     ) -> Self {
-        Self {
-            target,
-            kernel,
-            point,
-            state,
-            rng,
-            warmup_left: plan.length.warmup(),
-            thin: plan.thin,
-        }
+        Self { target, kernel, footing, thin }
     }
 
     /// Moves on to the next draw, and accounts for the steps since the last. The first call warms up.
@@ -57,7 +60,7 @@ impl<'a, T, K: Kernel<T>> Walker<'a, T, K> {
     /// If the target fails, is `+inf`, or seems improper.
     #[inline]
     pub fn advance(&mut self) -> Result<Step, Error> {
-        if self.warmup_left > 0 {
+        if self.footing.warmup_left > 0 {
             self.warm_up(usize::MAX)?;
         }
         let mut all = Step::NONE;
@@ -76,24 +79,24 @@ impl<'a, T, K: Kernel<T>> Walker<'a, T, K> {
     pub(super) fn step(&mut self) -> Result<Step, Error> {
         self.kernel.step(
             self.target,
-            &mut self.point,
-            &mut self.state,
+            &mut self.footing.point,
+            &mut self.footing.state,
             Phase::Sampling,
-            &mut self.rng,
+            &mut self.footing.rng,
         )
     }
 
     /// Takes up to so many of the steps of warm-up that are left.
     #[inline(never)]
     pub(super) fn warm_up(&mut self, steps: usize) -> Result<(), Error> {
-        for _ in 0..steps.min(self.warmup_left) {
-            self.warmup_left -= 1;
+        for _ in 0..steps.min(self.footing.warmup_left) {
+            self.footing.warmup_left -= 1;
             self.kernel.step(
                 self.target,
-                &mut self.point,
-                &mut self.state,
+                &mut self.footing.point,
+                &mut self.footing.state,
                 Phase::Warmup,
-                &mut self.rng,
+                &mut self.footing.rng,
             )?;
         }
         Ok(())
@@ -101,17 +104,17 @@ impl<'a, T, K: Kernel<T>> Walker<'a, T, K> {
 
     /// Where the chain is.
     pub fn point(&self) -> &Point<K::Position> {
-        &self.point
+        &self.footing.point
     }
 
     /// What the kernel keeps for this chain.
     pub fn state(&self) -> &K::State {
-        &self.state
+        &self.footing.state
     }
 }
 
 impl<T, K: Kernel<T>> fmt::Debug for Walker<'_, T, K> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Walker").field("point", &self.point).finish_non_exhaustive()
+        f.debug_struct("Walker").field("point", &self.footing.point).finish_non_exhaustive()
     }
 }

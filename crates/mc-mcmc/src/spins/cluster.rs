@@ -11,6 +11,7 @@ use super::kernel::other_state;
 use crate::{Phase, SpinModel, Stream};
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Clusters {
     is_taken: Vec<bool>,
     members: Vec<u32>,

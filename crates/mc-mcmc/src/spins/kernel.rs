@@ -66,6 +66,7 @@ pub struct SpinKernel {
 
 /// One chain's state under a [`SpinKernel`].
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct SpinKernelState {
     gains: Vec<f64>,
     clusters: Clusters,

@@ -9,6 +9,7 @@ mod kernel;
 mod model;
 mod observables;
 mod onsager;
+mod rounds;
 mod sampler;
 mod walker;
 

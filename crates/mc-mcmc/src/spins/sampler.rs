@@ -2,13 +2,11 @@
 
 use std::ops::ControlFlow;
 
-use mc_rng::Blocks;
+use super::model::check_beta;
+use super::rounds::Chains;
+use crate::jobs::{Run, Venue};
+use crate::{Error, Observables, Progress, Rule, Seed, SpinModel, SpinUpdate, SpinWalker};
 
-use super::model::{Reading, check_beta};
-use crate::{Error, Observables, Rule, Seed, SpinModel, SpinUpdate, SpinWalker, Stop};
-
-/// About the spin updates of each chain between two calls of the progress callback.
-const ROUND: usize = 1 << 23;
 const MAX_CHAINS: f64 = 1e4;
 /// The most readings in a run, which take 24 bytes each.
 const MAX_READINGS: f64 = 1e8;
@@ -40,20 +38,21 @@ pub enum SpinStart {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct SpinSampler {
-    model: SpinModel,
+    pub(super) model: SpinModel,
     update: SpinUpdate,
     start: SpinStart,
     chains: usize,
     warmup: Option<usize>,
-    sweeps: usize,
-    thin: usize,
+    pub(super) sweeps: usize,
+    pub(super) thin: usize,
+    pub(super) venue: Venue,
 }
 
 impl SpinSampler {
     /// With the defaults below.
     pub fn new(model: SpinModel) -> Self {
-        let (update, start) = Default::default();
-        Self { model, update, start, chains: 4, warmup: None, sweeps: 10_000, thin: 1 }
+        let (update, start, venue) = Default::default();
+        Self { model, update, start, chains: 4, warmup: None, sweeps: 10_000, thin: 1, venue }
     }
 
     /// How spins are changed: [`SpinUpdate::Metropolis`] if left out.
@@ -86,6 +85,20 @@ impl SpinSampler {
         Self { thin, ..self }
     }
 
+    /// Saves a run or a scan as it goes, and resumes it if it has been saved before.
+    #[cfg(feature = "serde")]
+    pub fn checkpoints(mut self, checkpoints: crate::Checkpoints) -> Self {
+        self.venue.checkpoints = Some(checkpoints);
+        self
+    }
+
+    /// Shares the chains among these ranks.
+    #[cfg(feature = "serde")]
+    pub fn ranks(mut self, ranks: &crate::Ranks) -> Self {
+        self.venue.ranks = Some(ranks.clone());
+        self
+    }
+
     /// Measures at one inverse temperature. Chain `i` uses `seed.child(i)`.
     ///
     /// # Errors
@@ -95,8 +108,7 @@ impl SpinSampler {
         self.run_with_progress(beta, seed, |_| ControlFlow::Continue(()))
     }
 
-    /// As [`run`](Self::run), with the same result. `watch` gets the share that is done. If it breaks, the
-    /// measurements so far are used.
+    /// As [`run`](Self::run), with the same result. If `watch` breaks, the measurements so far are used.
     ///
     /// # Errors
     ///
@@ -105,9 +117,9 @@ impl SpinSampler {
         &self,
         beta: f64,
         seed: Seed,
-        mut watch: impl FnMut(f64) -> ControlFlow<()>,
+        mut watch: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Observables, Error> {
-        self.measure(beta, seed, &mut watch)
+        Ok(self.venue.host(|run| self.measure(run, &[(beta, seed)], &mut watch))?.swap_remove(0))
     }
 
     /// Measures at each inverse temperature afresh, the `i`th with `seed.child(i)`.
@@ -120,8 +132,17 @@ impl SpinSampler {
         betas: impl IntoIterator<Item = f64>,
         seed: Seed,
     ) -> Result<Vec<Observables>, Error> {
-        let betas = betas.into_iter().map(check_beta).collect::<Result<Vec<_>, _>>()?;
-        (0..).zip(betas).map(|(index, beta)| self.run(beta, seed.child(index))).collect()
+        let points: Vec<_> = betas.into_iter().zip((0..).map(|index| seed.child(index))).collect();
+        self.venue.host(|run| {
+            points.iter().try_for_each(|point| check_beta(point.0).map(drop))?;
+            // A checkpoint has the measurements at all temperatures. Otherwise they are dropped in turn.
+            let (together, mut all) =
+                (if self.venue.is_kept() { usize::MAX } else { 1 }, Vec::new());
+            for points in points.chunks(together) {
+                all.extend(self.measure(run, points, &mut |_| ControlFlow::Continue(()))?);
+            }
+            Ok(all)
+        })
     }
 
     /// One chain, before its warm-up. That of `seed.child(i)` is chain `i` of the run with `seed`.
@@ -138,49 +159,35 @@ impl SpinSampler {
         ))
     }
 
-    fn warmup_sweeps(&self) -> usize {
+    pub(super) fn warmup_sweeps(&self) -> usize {
         self.warmup.unwrap_or((self.sweeps / 5).max(100))
     }
 
     fn measure(
         &self,
-        beta: f64,
-        seed: Seed,
-        watch: &mut dyn FnMut(f64) -> ControlFlow<()>,
-    ) -> Result<Observables, Error> {
+        run: &mut Run<'_>,
+        points: &[(f64, Seed)],
+        watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Vec<Observables>, Error> {
         Rule::AtMost(MAX_CHAINS)
             .check("chains", Rule::AtLeast(1.0).check("chains", self.chains as f64)?)?;
         let thin = Rule::AtLeast(1.0).check("thin", self.thin as f64)?;
         let readings = Rule::AtLeast(4.0 * thin).check("sweeps", self.sweeps as f64)? / thin;
         Rule::AtMost(MAX_READINGS)
-            .check("the number of measurements", readings * self.chains as f64)?;
-        let launch = |chain| Ok((self.walker(beta, seed.child(chain))?, Vec::<Reading>::new()));
-        let mut chains = (0..self.chains as u64).map(launch).collect::<Result<Vec<_>, Error>>()?;
-
-        let (warmup, round) =
-            (self.warmup_sweeps(), ROUND.div_ceil(self.model.sites().max(256)).max(4));
-        let (total, mut done) = (warmup.saturating_add(self.sweeps), 0);
-        while done < total {
-            let end = total.min(done.saturating_add(round));
-            Blocks::SINGLE.map_mut(&mut chains, |_, one| {
-                let (walker, readings) = &mut one[0];
-                for sweep in done..end {
-                    walker.sweep();
-                    if sweep >= warmup && (sweep - warmup + 1).is_multiple_of(self.thin) {
-                        readings.push(walker.reading());
-                    }
-                }
-            });
-            done = end;
-            if watch(done as f64 / total as f64).is_break() {
-                break;
+            .check("the number of measurements", readings * (self.chains * points.len()) as f64)?;
+        let all = (0..self.chains).map(|_| None).collect();
+        let mut chains = Chains { sampler: self, points, all, watch };
+        let done = run(&mut chains)?;
+        let stop = chains.progress(done).stop();
+        let estimate = |(index, &(beta, _)): (usize, &(f64, Seed))| {
+            let each = chains.all.iter_mut().flatten();
+            let readings: Vec<_> =
+                each.map(|chain| std::mem::take(&mut chain.readings[index])).collect();
+            if readings[0].len() < 4 {
+                return Err(Error::Cancelled { steps: done as usize });
             }
-        }
-        let readings: Vec<_> = chains.into_iter().map(|(_, readings)| readings).collect();
-        if readings[0].len() < 4 {
-            return Err(Error::Cancelled { steps: done });
-        }
-        let stop = if done < total { Stop::Cancelled } else { Stop::Budget };
-        Observables::estimate(beta, self.model.sites(), &readings, stop)
+            Observables::estimate(beta, self.model.sites(), &readings, stop)
+        };
+        points.iter().enumerate().map(estimate).collect()
     }
 }

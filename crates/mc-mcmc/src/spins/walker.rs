@@ -91,6 +91,40 @@ impl SpinWalker {
     }
 }
 
+/// What a walker has that its sampler cannot make again.
+#[cfg(feature = "serde")]
+#[derive(serde::Serialize, serde::Deserialize)]
+pub(super) struct SavedSpins {
+    bytes: Option<(Vec<u8>, SpinKernelState)>,
+    bits: Option<([Vec<u64>; 2], Vec<Stream>)>,
+    rng: Stream,
+    warmup_left: usize,
+}
+
+#[cfg(feature = "serde")]
+impl SpinWalker {
+    pub(super) fn saved(&self) -> SavedSpins {
+        let (bytes, bits) = match &self.spins {
+            Spins::Bytes(spins, state) => (Some((spins.clone(), state.clone())), None),
+            Spins::Bits(board) => (None, Some(board.saved())),
+        };
+        SavedSpins { bytes, bits, rng: self.rng.clone(), warmup_left: self.warmup_left }
+    }
+
+    pub(super) fn restore(&mut self, saved: SavedSpins) -> Result<(), crate::Error> {
+        match &mut self.spins {
+            Spins::Bytes(spins, state) => {
+                let sites = saved.bytes.as_ref().map_or(0, |bytes| bytes.0.len());
+                crate::jobs::must_fit("its number of spins", spins.len(), sites)?;
+                saved.bytes.into_iter().for_each(|bytes| (*spins, *state) = bytes);
+            }
+            Spins::Bits(board) => board.restore(saved.bits.unwrap_or_default())?,
+        }
+        (self.rng, self.warmup_left) = (saved.rng, saved.warmup_left);
+        Ok(())
+    }
+}
+
 /// Each site takes the best state beside those before it, and the field breaks ties.
 fn ordered(model: &SpinModel) -> Vec<u8> {
     let (mut spins, mut gains) = (Vec::new(), vec![0.0; model.states.into()]);

@@ -8,6 +8,7 @@ const FIRST_GAP: f64 = 0.2;
 const MAX_GAP: f64 = 2.5;
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Ladder {
     /// From 1 downwards.
     betas: Vec<f64>,

@@ -154,22 +154,27 @@ impl<P: PointSet> Method for Quasi<P> {
                 let numbers = start..length.min(start + MAX_BLOCK);
                 replicates[owner(block)].evaluate(problem, numbers, &mut sums).map(|()| sums)
             };
-            let mut totals: Vec<Sums> =
+            let each: Vec<Sums> =
                 replicates.iter().map(|replicate| replicate.sums.clone()).collect();
+            let mut totals = (all.values.clone(), each);
             let ending = budget.in_blocks(
-                Blocks::SINGLE,
-                (count - first) * pieces,
+                (Blocks::SINGLE, (count - first) * pieces),
+                &mut totals,
                 work,
-                |block, sums| {
-                    Summary::merge_each(&mut all.values, &sums.values);
-                    totals[owner(block)].merge(&sums);
+                |(values, each), block, sums| {
+                    Summary::merge_each(values, &sums.values);
+                    each[owner(block)].merge(&sums);
                     Ok(sums.count())
                 },
             )?;
             if ending.is_break() {
                 return Ok(None);
             }
-            replicates.iter_mut().zip(totals).for_each(|(replicate, total)| replicate.sums = total);
+            all.values = totals.0;
+            replicates
+                .iter_mut()
+                .zip(totals.1)
+                .for_each(|(replicate, total)| replicate.sums = total);
             all.replace(
                 &replicates.iter().flat_map(Replicate::means_and_ends).collect::<Vec<_>>(),
             )?;

@@ -38,6 +38,7 @@ impl Bend {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Sums {
     pub values: Vec<Summary>,
     /// For each output, the mean of its values with those of the upper half negated. Then the same of 1.

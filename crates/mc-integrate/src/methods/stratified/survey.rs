@@ -14,6 +14,7 @@ use crate::{Budget, Error, Problem, Seed};
 const MAX_NUMBERS: u64 = 1 << 22;
 
 /// The same number of points from each cell, in the order of the cells.
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Survey {
     each: usize,
     /// Each coordinate before the warp, in 256ths.
@@ -75,12 +76,13 @@ impl Survey {
         let points = (strata.cells() * each / 16).clamp(128, 1 << 13);
         let blocks = Blocks::of(NonZeroU64::new(points / each).unwrap_or(NonZeroU64::MIN));
         let mut survey = Self::empty(each as usize, outputs);
-        let ending = budget.in_blocks(blocks, strata.cells(), work, |_, part| {
-            survey.places.extend(&part.places);
-            survey.jacobians.extend(&part.jacobians);
-            survey.values.iter_mut().zip(&part.values).for_each(|(own, row)| own.extend(row));
-            Ok(part.jacobians.len() as u64)
-        })?;
+        let ending =
+            budget.in_blocks((blocks, strata.cells()), &mut survey, work, |survey, _, part| {
+                survey.places.extend(&part.places);
+                survey.jacobians.extend(&part.jacobians);
+                survey.values.iter_mut().zip(&part.values).for_each(|(own, row)| own.extend(row));
+                Ok(part.jacobians.len() as u64)
+            })?;
         survey.exponents = survey.values.iter_mut().map(|row| normalise(row)).collect();
         Ok(ending.is_continue().then_some(survey))
     }

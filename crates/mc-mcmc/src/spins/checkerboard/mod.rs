@@ -157,6 +157,27 @@ impl Checkerboard {
     }
 }
 
+#[cfg(feature = "serde")]
+impl Checkerboard {
+    /// The spins, and the stream of each strip.
+    pub(super) fn saved(&self) -> ([Vec<u64>; 2], Vec<Stream>) {
+        (self.colours.clone(), self.strips.iter().map(|strip| strip.0.clone()).collect())
+    }
+
+    pub(super) fn restore(
+        &mut self,
+        (colours, streams): ([Vec<u64>; 2], Vec<Stream>),
+    ) -> Result<(), crate::Error> {
+        for words in &colours {
+            crate::jobs::must_fit("its number of words", self.colours[0].len(), words.len())?;
+        }
+        crate::jobs::must_fit("its number of strips", self.strips.len(), streams.len())?;
+        self.colours = colours;
+        self.strips.iter_mut().zip(streams).for_each(|(strip, stream)| strip.0 = stream);
+        Ok(())
+    }
+}
+
 impl Rows {
     fn in_strip(self) -> usize {
         STRIP.div_ceil(self.words)

@@ -1,0 +1,107 @@
+//! The ranks during one run.
+//!
+//! All they ever do is gather a message from each, whose last byte says how its sender stands. A rank that
+//! stops for any reason says so in place of its next message. So every call has its match on the other ranks,
+//! and all learn of a failure at the same call, which is the run's last.
+
+use std::fmt;
+
+use mc_rng::Rule;
+
+use super::{Network, Packed, Ranks};
+use crate::Error;
+use crate::error::same_size;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
+enum Standing {
+    Working,
+    Finished,
+    Failed,
+    Left,
+}
+
+impl Standing {
+    fn of(message: &[u8]) -> Self {
+        let known = [Self::Working, Self::Finished, Self::Left];
+        let is_sent = |&standing: &Self| message.last() == Some(&(standing as u8));
+        known.into_iter().find(is_sent).unwrap_or(Self::Failed)
+    }
+}
+
+pub(super) struct Team {
+    ranks: Ranks,
+    /// `None` once the run is over.
+    network: Option<Box<dyn Network>>,
+}
+
+impl Team {
+    pub(super) fn new(ranks: &Ranks) -> Result<Self, Error> {
+        Rule::Below(ranks.count() as f64).check("the rank", ranks.rank() as f64)?;
+        let network = ranks.network().take().ok_or(Error::RanksInUse)?;
+        Ok(Self { ranks: ranks.clone(), network: Some(network) })
+    }
+
+    pub(super) fn ranks(&self) -> &Ranks {
+        &self.ranks
+    }
+
+    pub(super) fn gather(&mut self, own: &Packed) -> Result<Vec<Packed>, Error> {
+        let all = self.exchange(Standing::Working, &own.0).inspect_err(|_| self.disband())?;
+        Ok(all.into_iter().map(Packed).collect())
+    }
+
+    pub(super) fn succeed(mut self) -> Result<(), Error> {
+        let outcome = self.exchange(Standing::Finished, &[]);
+        self.disband();
+        outcome.map(drop)
+    }
+
+    pub(super) fn fail(&mut self, message: &str) {
+        let _ = self.exchange(Standing::Failed, message.as_bytes());
+        self.disband();
+    }
+
+    fn exchange(&mut self, own: Standing, body: &[u8]) -> Result<Vec<Vec<u8>>, Error> {
+        let over = || Error::Network("the run has already failed".into());
+        let network = self.network.as_mut().ok_or_else(over)?;
+        let mut all = network.all_gather(&[body, &[own as u8]].concat()).map_err(Error::Network)?;
+        same_size("the number of messages", self.ranks.count(), all.len())?;
+        let standings: Vec<_> = all.iter().map(|message| Standing::of(message)).collect();
+        all.iter_mut().for_each(|message| _ = message.pop());
+        let first = |is_so: &dyn Fn(Standing) -> bool| standings.iter().position(|&one| is_so(one));
+        if let Some(rank) = first(&|one| one == Standing::Failed) {
+            Err(Error::RankFailed { rank, message: String::from_utf8_lossy(&all[rank]).into() })
+        } else if let Some(rank) = first(&|one| one == Standing::Left) {
+            Err(Error::RankFailed { rank, message: "it has dropped its `Ranks`".into() })
+        } else if let Some(rank) = first(&|one| one != own) {
+            Err(Error::RanksDisagree { rank, reason: "it has another amount of work".into() })
+        } else {
+            Ok(all)
+        }
+    }
+
+    fn disband(&mut self) {
+        if let Some(network) = self.network.take() {
+            *self.ranks.network() = Some(network);
+        }
+    }
+}
+
+impl Drop for Team {
+    fn drop(&mut self) {
+        self.fail(if std::thread::panicking() { "it panicked" } else { "it gave up the run" });
+    }
+}
+
+/// Turns down every run that the others begin, until they have all left too.
+pub(super) fn leave(network: &mut dyn Network) {
+    let has_left = |message: &Vec<u8>| Standing::of(message) == Standing::Left;
+    while network.all_gather(&[Standing::Left as u8]).is_ok_and(|all| !all.iter().all(has_left)) {}
+}
+
+impl fmt::Debug for Team {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.ranks.fmt(f)
+    }
+}

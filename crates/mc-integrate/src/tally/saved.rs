@@ -1,0 +1,65 @@
+//! The saved form of a tally. Every number in it is finite, so that JSON can hold it.
+
+use mc_rng::Rule;
+use serde::Deserialize;
+
+use super::{Summary, Tally};
+use crate::Error;
+use crate::error::same_size;
+
+/// Two exponents of this size can be added and doubled.
+const MAX_EXPONENT: f64 = (1_u64 << 60) as f64;
+
+#[derive(Deserialize)]
+#[serde(rename = "Tally")]
+pub(super) struct Unchecked {
+    summaries: Vec<Summary>,
+    outputs: usize,
+    products: Vec<f64>,
+}
+
+impl TryFrom<Unchecked> for Tally {
+    type Error = Error;
+
+    fn try_from(Unchecked { summaries, outputs, products }: Unchecked) -> Result<Self, Error> {
+        Rule::AtMost(summaries.len() as f64).check("outputs", outputs as f64)?;
+        same_size(
+            "the number of products",
+            outputs * outputs.saturating_sub(1) / 2,
+            products.len(),
+        )?;
+        Rule::Finite.check_each("products", &products)?;
+        summaries.iter().try_for_each(Summary::check)?;
+        Ok(Self { summaries, outputs, products })
+    }
+}
+
+impl Summary {
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        let moments = &self.moments;
+        Rule::Finite.check_each("moments", &[moments.mean(), moments.least, moments.greatest])?;
+        Rule::NonNegative.check("squares", moments.squares)?;
+        let tails = self.tails.iter();
+        for exponent in tails.clone().filter_map(|tails| tails.exponent).chain([moments.exponent]) {
+            Rule::AtMost(MAX_EXPONENT).check("the size of exponent", (exponent as f64).abs())?;
+        }
+        for side in tails.flat_map(|tails| &tails.sides) {
+            Rule::Finite
+                .check_each("a tail", side.values.iter().chain([&side.floor.max(f64::MIN)]))?;
+        }
+        Ok(())
+    }
+}
+
+/// A tail's floor of `-inf` is saved as none.
+pub(super) mod floor {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub fn serialize<S: Serializer>(floor: &f64, serializer: S) -> Result<S::Ok, S::Error> {
+        Some(floor).filter(|floor| floor.is_finite()).serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+        Ok(Option::deserialize(deserializer)?.unwrap_or(f64::NEG_INFINITY))
+    }
+}
