@@ -8,18 +8,15 @@ use crate::layer::Layer;
 use crate::workspace::{capture, cargo, rewrite, succeed};
 
 pub fn run(layers: &[Layer], data: Option<&Path>) -> Result<()> {
-    for layer in layers {
-        if *layer == Layer::Cli {
-            succeed(&mut cargo("build --quiet --release -p mc-cli"))?;
-        }
+    if layers.contains(&Layer::Cli) {
+        succeed(&mut cargo("build --quiet --release -p mc-cli"))?;
+    }
+    let limits = (layers == Layer::ALL).then(|| "limits".to_owned());
+    for layer in layers.iter().map(Layer::to_string).chain(limits) {
         let mut compare = cargo(&format!("run --quiet --release -p monte-benches -- {layer}"));
         let table = capture(compare.envs(data.map(|data| ("MONTE_DATA", data))))?;
         println!("{table}");
-        rewrite(
-            "performance.md",
-            &layer.to_string(),
-            &format!("{table}\nMeasured on: {}.\n", processor()),
-        )?;
+        rewrite("performance.md", &layer, &format!("{table}\nMeasured on: {}.\n", processor()))?;
     }
     Ok(())
 }

@@ -20,6 +20,8 @@ impl Layer {
     pub const ALL: [Self; 6] =
         [Self::Rng, Self::Dist, Self::Integrate, Self::Chain, Self::Mcmc, Self::Cli];
 
+    pub const LIBRARIES: &[Self] = Self::ALL.split_at(5).0;
+
     pub fn package(self) -> String {
         format!("mc-{self}")
     }

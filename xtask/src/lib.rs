@@ -17,4 +17,18 @@ pub mod posteriors;
 #[doc = include_str!("../../docs/annealing.md")]
 #[doc = include_str!("../../docs/spins-and-fields.md")]
 #[doc = include_str!("../../docs/reproducibility.md")]
+#[doc = include_str!("../../docs/long-runs.md")]
+#[doc = include_str!("../../docs/extending.md")]
+#[doc = include_str!("../../docs/coming-from.md")]
 struct Manual;
+
+#[test]
+fn every_page_with_rust_is_compiled() {
+    for page in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs")).unwrap() {
+        let (path, listed) = (page.unwrap().path(), include_str!("lib.rs"));
+        let has_rust =
+            path.is_file() && std::fs::read_to_string(&path).unwrap().contains("```rust");
+        let name = path.file_name().unwrap().display();
+        assert_eq!(has_rust, listed.contains(&format!("docs/{name}\"")), "{name}");
+    }
+}

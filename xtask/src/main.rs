@@ -1,17 +1,20 @@
-//! `cargo xtask`: the workspace's checks and benchmarks.
+//! `cargo xtask`: the workspace's checks, benchmarks and releases.
 
 mod bench;
 mod ci;
 mod layer;
+mod release;
 mod validate;
+mod weigh;
 mod workspace;
 
 use std::process::ExitCode;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use lexopt::prelude::*;
 
 use layer::Layer;
+use release::Mode;
 use validate::{Depth, Output};
 
 const USAGE: &str = "\
@@ -22,8 +25,13 @@ cargo xtask validate [LAYER] [--data DIR] [--short | --write]
     --short uses fewer seeds and draws; --write updates docs/validation.md.
 cargo xtask bench [LAYER] [--data DIR]
     Monte beside its peers; updates docs/performance.md.
+cargo xtask weigh
+    Each crate's dependencies and clean build time; updates docs/architecture.md.
+cargo xtask release VERSION --since COMMIT [--dry-run | --publish]
+    Sets the version, checks the changelog and that nothing of COMMIT's API is broken,
+    packages the crates and tries them from outside. Only --publish uploads them.
 
-LAYER is rng, dist, integrate, chain or mcmc.";
+LAYER is rng, dist, integrate, chain, mcmc or cli.";
 
 fn main() -> ExitCode {
     match run() {
@@ -40,6 +48,7 @@ fn run() -> Result<()> {
     let task = arguments.value().and_then(ValueExt::string).unwrap_or_default();
     let (mut layers, mut data) = (Layer::ALL.to_vec(), None);
     let (mut depth, mut output) = (Depth::Full, Output::Print);
+    let (mut version, mut since, mut mode) = (None, None, Mode::Prepare);
     while let Some(argument) = arguments.next()? {
         match (task.as_str(), argument) {
             ("validate" | "bench", Value(name)) => layers = vec![name.string()?.parse()?],
@@ -48,6 +57,10 @@ fn run() -> Result<()> {
             }
             ("validate", Long("short")) => depth = Depth::Short,
             ("validate", Long("write")) => output = Output::Docs,
+            ("release", Value(text)) if version.is_none() => version = Some(text.parse()?),
+            ("release", Long("since")) => since = Some(arguments.value()?.string()?),
+            ("release", Long("dry-run")) if mode == Mode::Prepare => mode = Mode::DryRun,
+            ("release", Long("publish")) if mode == Mode::Prepare => mode = Mode::Publish,
             (_, other) => bail!("{}\n\n{USAGE}", other.unexpected()),
         }
     }
@@ -58,6 +71,12 @@ fn run() -> Result<()> {
         "ci" => ci::run(data),
         "validate" => validate::run(&layers, data, depth, output),
         "bench" => bench::run(&layers, data.as_deref()),
+        "weigh" => weigh::run(),
+        "release" => release::run(
+            &version.context("give the version, such as 0.2.0")?,
+            &since.context("give the commit of the last release, as --since COMMIT")?,
+            mode,
+        ),
         "" | "help" | "--help" | "-h" => {
             println!("{USAGE}");
             Ok(())

@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
-fn root() -> &'static Path {
+pub fn root() -> &'static Path {
     Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
 }
 
@@ -16,16 +16,28 @@ pub fn cargo(arguments: &str) -> Command {
     command
 }
 
+pub fn git(folder: &Path) -> Command {
+    let mut command = Command::new("git");
+    command.current_dir(folder);
+    command
+}
+
+fn not_started(command: &Command) -> String {
+    format!("{} did not start", command.get_program().display())
+}
+
 pub fn succeed(command: &mut Command) -> Result<()> {
     let start = std::time::Instant::now();
-    let status = command.status().context("cargo did not start")?;
-    eprintln!("({:.0} s)", start.elapsed().as_secs_f64());
+    let status = command.status().with_context(|| not_started(command))?;
+    if start.elapsed().as_secs() > 0 {
+        eprintln!("({} s)", start.elapsed().as_secs());
+    }
     ensure!(status.success(), "the last command ended with {status}");
     Ok(())
 }
 
 pub fn capture(command: &mut Command) -> Result<String> {
-    let output = command.stderr(Stdio::inherit()).output().context("cargo did not start")?;
+    let output = command.stderr(Stdio::inherit()).output().with_context(|| not_started(command))?;
     ensure!(output.status.success(), "the last command ended with {}", output.status);
     Ok(String::from_utf8(output.stdout)?)
 }

@@ -5,6 +5,7 @@ mod cli;
 mod dist;
 mod integrate;
 mod ising;
+mod limits;
 mod mcmc;
 mod rng;
 
@@ -29,7 +30,7 @@ pub struct Layer {
     pub second_table: Option<fn(&mut Programs) -> String>,
 }
 
-/// From the lowest.
+/// From the lowest, and then the comparison with the machine itself.
 pub const LAYERS: &[Layer] = &[
     Layer { name: "rng", cases: rng::cases, second_table: None },
     Layer { name: "dist", cases: dist::cases, second_table: None },
@@ -41,6 +42,7 @@ pub const LAYERS: &[Layer] = &[
     Layer { name: "chain", cases: chain::cases, second_table: Some(crate::scale::table) },
     Layer { name: "mcmc", cases: mcmc::cases, second_table: Some(mcmc::tables) },
     Layer { name: "cli", cases: Vec::new, second_table: Some(cli::table) },
+    Layer { name: "limits", cases: limits::cases, second_table: None },
 ];
 
 /// The values in one fill: 512 KiB of them, which stay in the second-level cache.

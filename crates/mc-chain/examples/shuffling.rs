@@ -50,7 +50,7 @@ fn main() -> Result<(), Error> {
         ("riffles of 52 cards", riffles(52)?, 1),
         ("transpositions of 32 cards", transpositions(32)?, 10),
     ] {
-        println!("Distance from uniform after so many {name} ({} states)", chain.states());
+        println!("Distance from uniform after so many {name} ({} states)", chain.state_count());
         for (steps, distance) in chain.distances(0, 12 * stride)?.iter().enumerate().step_by(stride)
         {
             println!("{steps:>5}  {distance:.4}");

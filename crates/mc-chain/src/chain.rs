@@ -126,7 +126,7 @@ impl Chain {
         names: impl IntoIterator<Item = impl Into<String>>,
     ) -> Result<Self, Error> {
         let names: Vec<String> = names.into_iter().map(Into::into).collect();
-        input::length("the names", names.len(), self.states())?;
+        input::length("the names", names.len(), self.state_count())?;
         let mut seen = HashSet::new();
         if let Some(name) = names.iter().find(|&name| !seen.insert(name)) {
             return Err(Error::RepeatedName { name: name.clone() });
@@ -135,7 +135,7 @@ impl Chain {
     }
 
     /// The number of states.
-    pub fn states(&self) -> usize {
+    pub fn state_count(&self) -> usize {
         self.matrix.size()
     }
 
@@ -160,7 +160,9 @@ impl Chain {
     ///
     /// If a state is beyond the last.
     pub fn probability(&self, from: usize, to: usize) -> Result<f64, Error> {
-        Ok(self.matrix.get(input::state(from, self.states())?, input::state(to, self.states())?))
+        Ok(self
+            .matrix
+            .get(input::state(from, self.state_count())?, input::state(to, self.state_count())?))
     }
 
     /// Every move that can happen, as `(from, to, probability)`, row by row.
@@ -174,7 +176,7 @@ impl Chain {
     ///
     /// If it does not fit in memory.
     pub fn to_array(&self) -> Result<Array2<f64>, Error> {
-        Ok(dense::array(self.matrix.to_dense()?, self.states()))
+        Ok(dense::array(self.matrix.to_dense()?, self.state_count()))
     }
 }
 

@@ -156,7 +156,7 @@ impl Fitted {
     ///
     /// If a state is beyond the last.
     pub fn count(&self, from: usize, to: usize) -> Result<u64, Error> {
-        let states = self.chain.states();
+        let states = self.chain.state_count();
         Ok(self.counts.get(input::state(from, states)?, input::state(to, states)?) as u64)
     }
 
@@ -188,13 +188,15 @@ impl Fitted {
     ///
     /// If a dense matrix of this size does not fit in memory.
     pub fn std_errors(&self) -> Result<Array2<f64>, Error> {
-        size::check_matrices(1, self.chain.states())?;
-        Ok(Array2::from_shape_fn([self.chain.states(); 2], |(from, to)| self.std_error(from, to)))
+        size::check_matrices(1, self.chain.state_count())?;
+        Ok(Array2::from_shape_fn([self.chain.state_count(); 2], |(from, to)| {
+            self.std_error(from, to)
+        }))
     }
 
     fn std_error(&self, from: usize, to: usize) -> f64 {
         let prior = if self.smoothing > 0.0 {
-            self.smoothing * self.chain.states() as f64 + 1.0
+            self.smoothing * self.chain.state_count() as f64 + 1.0
         } else {
             0.0
         };

@@ -1,18 +1,6 @@
-//! Markov chains from three states to millions, PageRank, Poisson processes and queues.
+#![doc = include_str!("../README.md")]
 //!
-//! ```
-//! use mc_chain::{Chain, LinkGraph, PageRank};
-//! use ndarray::array;
-//!
-//! let chain = Chain::new(array![[0.7, 0.3], [0.2, 0.8]])?; // row i: the law of the next state
-//! let pi = chain.stationary()?; // `Array1<f64>`; an error if it is not unique
-//! assert!((pi[0] - 0.4).abs() < 1e-15);
-//!
-//! let graph = LinkGraph::from_edges(3, [(0, 1), (1, 2), (2, 0), (2, 1)])?;
-//! let ranks = PageRank::default().damping(0.8).run(&graph)?;
-//! assert!((ranks.scores()[0] - 35.0 / 159.0).abs() <= ranks.error_bound());
-//! # Ok::<(), mc_chain::Error>(())
-//! ```
+//! # Where to look
 //!
 //! States are numbered from 0. Two states *communicate* if each leads to the other. A class of
 //! communicating states is *closed* if it cannot be left; its states are *recurrent*, and all others
@@ -29,12 +17,6 @@
 //! | Simulate it | [`Chain::path`], [`Chain::ensemble`], [`Chain::average`] |
 //! | Rank the nodes of a graph | [`PageRank`], [`LinkGraph`] |
 //! | Work in continuous time | [`ContinuousChain`], [`PoissonProcess`], [`Queue`] |
-//!
-//! # Features
-//!
-//! - `rayon` (default): large solves, ensembles and [`PageRank`] run in parallel. Results are the same
-//!   without it.
-//! - `serde`: seeds, streams and estimates can be saved.
 
 #![cfg_attr(
     not(test),
@@ -68,7 +50,7 @@ pub use fit::{Fit, Fitted, Unseen};
 pub use mc_integrate::{Estimate, Warning};
 pub use mc_rng::{InvalidParameter, Rule, Seed, Stream};
 pub use nalgebra::Complex;
-pub use pagerank::{LinkGraph, PageRank, Ranks};
+pub use pagerank::{LinkGraph, PageRank, Ranking};
 pub use solve::Solver;
 pub use start::Start;
 pub use stationary::StationaryLaw;

@@ -77,7 +77,7 @@ pub(crate) fn check_one_end(matrix: &Sparse, start: Start<'_>) -> Result<(), Err
 impl Chain {
     pub(crate) fn stepper(&self) -> Stepper<'_> {
         let table = |row| AliasTable::new(self.matrix.values(row)).expect("each row is a law");
-        let tables = self.tables.get_or_init(|| (0..self.states()).map(table).collect());
+        let tables = self.tables.get_or_init(|| (0..self.state_count()).map(table).collect());
         Stepper { matrix: &self.matrix, tables }
     }
 
@@ -104,7 +104,7 @@ impl Chain {
         mut rng: R,
     ) -> Result<impl Iterator<Item = usize> + use<'a, 's, S, R>, Error> {
         let (first, stepper) =
-            (start.into().sampler(self.states())?.draw(&mut rng), self.stepper());
+            (start.into().sampler(self.state_count())?.draw(&mut rng), self.stepper());
         let mut last = None;
         Ok(std::iter::repeat_with(move || {
             *last.insert(last.map_or(first, |state| stepper.step(state, rng.next_u64())))
@@ -122,7 +122,7 @@ impl Chain {
         steps: usize,
         rng: &mut R,
     ) -> Result<Vec<usize>, Error> {
-        let first = start.into().sampler(self.states())?;
+        let first = start.into().sampler(self.state_count())?;
         size::check_memory(8.0 * steps as f64, || format!("a path of {steps} steps"))?;
         let mut path = vec![first.draw(rng); steps + 1];
         self.stepper().fill(path[0], &mut path[1..], rng);
@@ -141,7 +141,7 @@ impl Chain {
         paths: usize,
         seed: Seed,
     ) -> Result<Array2<usize>, Error> {
-        let first = start.into().sampler(self.states())?;
+        let first = start.into().sampler(self.state_count())?;
         let bytes = 8.0 * (steps as f64 + 1.0) * paths.max(1) as f64;
         size::check_memory(bytes, || format!("holding {paths} paths of {steps} steps"))?;
         let (length, stepper) = (steps + 1, self.stepper());
@@ -177,7 +177,7 @@ impl Chain {
         let start = start.into();
         check_one_end(&self.matrix, start)?;
         let (mut rng, stepper) = (seed.rng(), self.stepper());
-        let (mut state, mut path) = (start.sampler(self.states())?.draw(&mut rng), Vec::new());
+        let (mut state, mut path) = (start.sampler(self.state_count())?.draw(&mut rng), Vec::new());
         series_mean("the number of steps", steps, |values| {
             path.resize(values.len(), 0);
             stepper.fill(state, &mut path, &mut rng);

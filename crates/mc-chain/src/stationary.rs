@@ -123,6 +123,6 @@ impl Chain {
     ///
     /// If it is not a law over these states.
     pub fn residual<'a>(&self, law: impl Into<Start<'a>>) -> Result<f64, Error> {
-        Ok(total(imbalances(&self.matrix, &law.into().law(self.states())?).map(f64::abs)))
+        Ok(total(imbalances(&self.matrix, &law.into().law(self.state_count())?).map(f64::abs)))
     }
 }

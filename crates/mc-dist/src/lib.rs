@@ -1,23 +1,6 @@
-//! Probability distributions and the methods that sample them, in bulk at vector speed.
+#![doc = include_str!("../README.md")]
 //!
-//! ```
-//! use mc_dist::prelude::*; // the traits, and `Seed`
-//! use mc_dist::{Beta, Gamma, Normal, NumericInverse, Poisson, Truncated};
-//!
-//! let mut rng = Seed::new(1).rng();
-//! let gamma = Gamma::with_scale(2.5, 1.0)?; // or `with_rate`: the name settles the convention
-//! let one: f64 = gamma.sample(&mut rng); // `rand::distr::Distribution`
-//! let mut many = vec![0.0; 1_000_000];
-//! gamma.fill(&mut rng, &mut many); // vectorised
-//! let mut counts = vec![0_u64; 1_000];
-//! Poisson::new(4.0)?.fill(&mut rng, &mut counts);
-//!
-//! let p = gamma.sf(40.0); // also `ln_pdf`, `pdf`, `cdf`
-//! let x = Beta::new(5.0, 2.0)?.quantile(0.99);
-//! let tail = Truncated::new(Normal::new(0.0, 1.0)?, 10.0..=11.0)?;
-//! let custom = NumericInverse::from_pdf(|y: f64| y * (-y * y).exp(), 0.0..=3.0)?;
-//! # Ok::<(), mc_dist::Error>(())
-//! ```
+//! # Where to look
 //!
 //! | You have | Use |
 //! | --- | --- |
@@ -29,13 +12,6 @@
 //! | A law of points | [`MultivariateNormal`], [`MultivariateT`], [`Dirichlet`], [`Multinomial`], [`Independent`], [`Successive`] |
 //! | A shape | [`UniformBox`], [`UniformBall`], [`UniformSphere`], [`Region`], [`UnderCurve`] |
 //! | Data | [`Ecdf`], [`Histogram`], [`Moments`], [`Covariance`], [`PrincipalComponents`] |
-//!
-//! Draws are always finite: one beyond the range of `f64` becomes the largest number of its sign.
-//!
-//! # Features
-//!
-//! - `rayon` (default): [`Bulk::par_fill`] runs in parallel. Results are the same without it.
-//! - `serde`: seeds and streams can be saved.
 
 #![cfg_attr(
     not(test),

@@ -1,24 +1,6 @@
-//! Integrals and simulations, each answered with an error bar and with warnings when that cannot be
-//! trusted.
+#![doc = include_str!("../README.md")]
 //!
-//! ```
-//! use mc_integrate::rand::RngExt;
-//! use mc_integrate::{Integral, Seed, Simulation, Stream, Vegas};
-//!
-//! let estimate = Integral::new(|x: &[f64]| (x[0] * x[1]).sqrt().cos(), [0.0..=5.0, 0.0..=4.0])
-//!     .method(Vegas::default()) // `Plain::default()` if left out; also `Sobol::default()`, ...
-//!     .evaluations(1_000_000) // or `.rel_tol(1e-4)`
-//!     .run(Seed::new(1))?;
-//! println!("{estimate}"); // value ± error, to the digits that the error supports
-//! assert!(estimate.interval(0.999).contains(&-4.116_922_883_62));
-//! assert!(estimate.warnings().is_empty());
-//!
-//! let longer = Simulation::new(|rng: &mut Stream| rng.random::<f64>().max(rng.random()))
-//!     .evaluations(100_000)
-//!     .run(Seed::new(2))?;
-//! assert!(longer.interval(0.999).contains(&(2.0 / 3.0)));
-//! # Ok::<(), mc_integrate::Error>(())
-//! ```
+//! # Where to look
 //!
 //! | To | Use |
 //! | --- | --- |
@@ -30,12 +12,6 @@
 //! | Average a correlated series | [`Estimate::from_chains`], [`EffectiveSize`], [`BatchMeans`] |
 //! | Get quasi-random points | [`SobolPoints`], [`HaltonPoints`] |
 //! | Write a method of your own | [`Method`], [`Problem`], [`Budget`], [`Tally`]; [`PointSet`], [`Quasi`] |
-//!
-//! # Features
-//!
-//! - `rayon` (default): runs are parallel. Results are the same without it.
-//! - `serde`: estimates, seeds and streams can be saved, and runs take `Checkpoints` and `Ranks`.
-//! - `mpi`: `Ranks::world`, the processes of an MPI job. It needs an MPI library and libclang.
 
 #![cfg_attr(
     not(test),

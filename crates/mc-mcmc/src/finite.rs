@@ -99,7 +99,11 @@ impl FiniteTarget {
     ///
     /// If the proposal has another number of states.
     pub fn metropolis(&self, proposal: &Chain) -> Result<Chain, Error> {
-        same_size("the number of the proposal's states", self.ln_weights.len(), proposal.states())?;
+        same_size(
+            "the number of the proposal's states",
+            self.ln_weights.len(),
+            proposal.state_count(),
+        )?;
         let moves = proposal.edges().flat_map(|(from, to, forth)| {
             let back = proposal.probability(to, from).unwrap_or(0.0);
             let ln_ratio =

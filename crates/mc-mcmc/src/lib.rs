@@ -1,22 +1,6 @@
-//! Markov chain Monte Carlo: write a log density as a closure, and get tuned parallel chains with a
-//! summary that says whether to trust them.
+#![doc = include_str!("../README.md")]
 //!
-//! ```
-//! use mc_mcmc::{RandomWalk, Sampler, Seed};
-//!
-//! let draws = Sampler::new(|x: &[f64]| -0.5 * (x[0] * x[0] + x[1] * x[1]), RandomWalk::default())
-//!     .start([0.0, 0.0])
-//!     .chains(4)
-//!     .warmup(2_000)
-//!     .draws(20_000)
-//!     .run(Seed::new(1))?;
-//! println!("{}", draws.summary()); // mean, sd, quantiles, MCSE, ESS, R-hat, warnings
-//! let moment = draws.expectation(|x: &[f64]| x[0] * x[0])?; // an `Estimate`
-//! assert!(moment.interval(0.999).contains(&1.0));
-//! let array = draws.view(); // `ArrayView3<f64>`: chain, draw, parameter
-//! assert_eq!(array.dim(), (4, 20_000, 2));
-//! # Ok::<(), mc_mcmc::Error>(())
-//! ```
+//! # Where to look
 //!
 //! A [`Target`] is the law to sample, a [`Kernel`] moves a chain by one step, a [`Sampler`] runs the
 //! chains, and [`Draws`] holds and judges the result.
@@ -33,12 +17,6 @@
 //!
 //! Built on these are the [`Annealer`], which minimises a [`Bounded`] function, a [`Salesman`]'s tour or
 //! any [`Landscape`]; the Ising and Potts [`SpinModel`]s; and discrete [`RandomField`]s.
-//!
-//! # Features
-//!
-//! - `rayon` (default): chains run in parallel. Results are the same without it.
-//! - `serde`: runs take `Checkpoints` and `Ranks`, and seeds, streams and estimates can be saved.
-//! - `mpi`: `Ranks::world`, the processes of an MPI job. It needs an MPI library and libclang.
 
 #![cfg_attr(
     not(test),

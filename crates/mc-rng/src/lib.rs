@@ -1,16 +1,6 @@
-//! Random streams that give the same bits on any number of threads, congruential generators with
-//! their theory, and tests that tell good generators from bad.
+#![doc = include_str!("../README.md")]
 //!
-//! ```no_run
-//! use mc_rng::{Battery, Lcg, Seed};
-//!
-//! let mut rng = Seed::new(42).child(3).rng(); // a `Stream`; implements `rand_core::Rng`
-//! assert!(Battery::quick().run(&mut rng).passed()); // takes any `rand_core::Rng`
-//!
-//! let mut randu = Lcg::builder().modulus(1 << 31).multiplier(65_539).seed(1).build()?;
-//! assert!(!Battery::quick().run(&mut randu).passed());
-//! # Ok::<(), mc_rng::Error>(())
-//! ```
+//! # Where to look
 //!
 //! | To | Use |
 //! | --- | --- |
@@ -20,13 +10,6 @@
 //! | Judge a congruential generator on paper | [`Lcg::cycle`], [`Lcg::hull_dobell`], [`SpectralTest`] |
 //! | Judge any generator by its output | [`Battery`], [`RandomnessTest`], [`empirical`] |
 //! | Test a sample | [`chi_square`], [`kolmogorov_smirnov`], [`anderson_darling`], [`lag_correlation`] |
-//!
-//! No generator here is fit for cryptography.
-//!
-//! # Features
-//!
-//! - `rayon` (default): [`Blocks`] run in parallel. Results are the same without it.
-//! - `serde`: seeds and generators can be saved, and continue exactly where they were.
 
 #![cfg_attr(
     not(test),

@@ -70,7 +70,7 @@ impl ContinuousChain {
     }
 
     /// The number of states.
-    pub fn states(&self) -> usize {
+    pub fn state_count(&self) -> usize {
         self.rates.size()
     }
 
@@ -80,7 +80,7 @@ impl ContinuousChain {
     ///
     /// If it does not fit in memory.
     pub fn to_array(&self) -> Result<Array2<f64>, Error> {
-        let mut generator = dense::array(self.rates.to_dense()?, self.states());
+        let mut generator = dense::array(self.rates.to_dense()?, self.state_count());
         generator.diag_mut().iter_mut().zip(&self.exits).for_each(|(entry, exit)| *entry -= exit);
         Ok(generator)
     }

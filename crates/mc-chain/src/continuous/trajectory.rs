@@ -58,7 +58,7 @@ impl ContinuousChain {
         duration: f64,
         rng: &mut R,
     ) -> Result<Trajectory, Error> {
-        let mut state = start.into().sampler(self.states())?.draw(rng);
+        let mut state = start.into().sampler(self.state_count())?.draw(rng);
         let mut pace = Pace::new(Rule::NonNegative.check("duration", duration)?);
         let mut path = Trajectory { times: vec![0.0], states: vec![state], duration };
         let (stepper, mut time) = (self.jump_chain().stepper(), 0.0);
@@ -94,7 +94,7 @@ impl ContinuousChain {
         Rule::AtLeast(1e-300).check("duration", Rule::Positive.check("duration", duration)?)?;
         check_one_end(&self.rates, start)?;
         let (span, stepper) = (duration / SPANS as f64, self.jump_chain().stepper());
-        let mut state = start.sampler(self.states())?.draw(&mut rng);
+        let mut state = start.sampler(self.state_count())?.draw(&mut rng);
         let (mut means, mut pace) = (Array2::zeros((1, SPANS)), Pace::new(duration));
         for (index, mean) in means.iter_mut().enumerate() {
             // A stay has no memory, so it may be drawn afresh in each span.

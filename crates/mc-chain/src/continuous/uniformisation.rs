@@ -25,7 +25,7 @@ impl ContinuousChain {
     ///
     /// If the time is negative or not finite, or the chain too large for dense matrices.
     pub fn transition(&self, time: f64) -> Result<Array2<f64>, Error> {
-        let (size, (ticks, halvings)) = (self.states(), self.halved(time)?);
+        let (size, (ticks, halvings)) = (self.state_count(), self.halved(time)?);
         size::check_matrices(3, size)?;
         size::check_work(self.dense_work(halvings), || self.describe(time))?;
         let (step, mut matrix) = (self.uniformised().to_dense()?, dense::identity(size));
@@ -46,7 +46,7 @@ impl ContinuousChain {
     ///
     /// If the [start](Start) does not fit, the time is negative or not finite, or it would take hours.
     pub fn after<'a>(&self, start: impl Into<Start<'a>>, time: f64) -> Result<Array1<f64>, Error> {
-        let (mut law, (_, halvings)) = (start.into().law(self.states())?, self.halved(time)?);
+        let (mut law, (_, halvings)) = (start.into().law(self.state_count())?, self.halved(time)?);
         let ticks = self.clock_rate() * time;
         if ticks < f64::MIN_POSITIVE {
             return Ok(law.into());
@@ -54,9 +54,12 @@ impl ContinuousChain {
         let work = (ticks + 12.0 * ticks.sqrt() + 30.0) * self.rates.step_work();
         if work > self.dense_work(halvings) {
             let matrix = self.transition(time)?;
-            return Ok(
-                dense::product(&law, &matrix.into_raw_vec_and_offset().0, self.states()).into()
-            );
+            return Ok(dense::product(
+                &law,
+                &matrix.into_raw_vec_and_offset().0,
+                self.state_count(),
+            )
+            .into());
         }
         size::check_work(work, || self.describe(time))?;
         let (step, clock) = (self.uniformised(), Poisson::new(ticks)?);
@@ -79,7 +82,7 @@ impl ContinuousChain {
         let stays = self.exits.iter().enumerate().map(|(state, exit)| (state, state, clock - exit));
         let moves =
             self.rates.entries().chain(stays).map(|(from, to, rate)| (from, to, rate / clock));
-        Sparse::from_entries(self.states(), moves)
+        Sparse::from_entries(self.state_count(), moves)
     }
 
     /// The mean ticks in a short time, and how often `time` was halved to give it.
@@ -93,10 +96,10 @@ impl ContinuousChain {
     }
 
     fn dense_work(&self, halvings: u32) -> f64 {
-        f64::from(TERMS + halvings) * dense::product_work(self.states())
+        f64::from(TERMS + halvings) * dense::product_work(self.state_count())
     }
 
     fn describe(&self, time: f64) -> String {
-        format!("following {} states for a time of {time:?}", self.states())
+        format!("following {} states for a time of {time:?}", self.state_count())
     }
 }

@@ -51,11 +51,11 @@ impl Chain {
     /// If the [start](Start) does not fit, or leaves more mass in one phase of a periodic class than in
     /// another; or a solve fails, as for [`stationary_laws`](Self::stationary_laws).
     pub fn limit_from<'a>(&self, start: impl Into<Start<'a>>) -> Result<Array1<f64>, Error> {
-        let (matrix, law) = (&self.matrix, start.into().law(self.states())?);
+        let (matrix, law) = (&self.matrix, start.into().law(self.state_count())?);
         let components = Components::of(matrix);
         let recurrent = components.recurrent(matrix);
         let arrivals = Transient::new(matrix, |state| !recurrent[state])?.visits(&law)?;
-        let mut limit = Array1::zeros(self.states());
+        let mut limit = Array1::zeros(self.state_count());
         let mut periodic = BTreeMap::<usize, Vec<_>>::new();
         for class in components.closed(matrix) {
             let share: Wide = components.members(class).map(|state| arrivals[state]).sum();

@@ -12,9 +12,9 @@ impl Chain {
     ///
     /// If dense matrices of this size do not fit in memory, or would take hours to multiply.
     pub fn power(&self, steps: u64) -> Result<Array2<f64>, Error> {
-        size::check_matrices(4, self.states())?;
-        let power = self.square_and_multiply(dense::identity(self.states()), steps)?;
-        Ok(dense::array(power, self.states()))
+        size::check_matrices(4, self.state_count())?;
+        let power = self.square_and_multiply(dense::identity(self.state_count()), steps)?;
+        Ok(dense::array(power, self.state_count()))
     }
 
     /// The law after `steps` steps. It steps or squares, whichever is quicker.
@@ -23,7 +23,7 @@ impl Chain {
     ///
     /// If the [start](Start) does not fit, or it would take hours; then see [`limit_from`](Self::limit_from).
     pub fn after<'a>(&self, start: impl Into<Start<'a>>, steps: u64) -> Result<Array1<f64>, Error> {
-        let mut law = start.into().law(self.states())?;
+        let mut law = start.into().law(self.state_count())?;
         let work = steps as f64 * self.matrix.step_work();
         if work > self.squaring_work(steps) {
             return Ok(self.square_and_multiply(law, steps)?.into());
@@ -39,7 +39,7 @@ impl Chain {
     }
 
     fn square_and_multiply(&self, mut laws: Vec<f64>, mut steps: u64) -> Result<Vec<f64>, Error> {
-        let size = self.states();
+        let size = self.state_count();
         size::check_matrices(2, size)?;
         size::check_work(self.squaring_work(steps), || self.describe(steps))?;
         let mut square = self.matrix.to_dense()?;
@@ -56,11 +56,11 @@ impl Chain {
     }
 
     fn squaring_work(&self, steps: u64) -> f64 {
-        f64::from(steps.max(1).ilog2() + 1) * dense::product_work(self.states())
+        f64::from(steps.max(1).ilog2() + 1) * dense::product_work(self.state_count())
     }
 
     fn describe(&self, steps: u64) -> String {
-        format!("taking {steps} steps on {} states", self.states())
+        format!("taking {steps} steps on {} states", self.state_count())
     }
 
     /// The probability of following a path, given its first state.
@@ -83,7 +83,7 @@ impl Chain {
     }
 
     fn moves_of(&self, path: &[usize]) -> Result<impl Iterator<Item = f64>, Error> {
-        path.iter().try_for_each(|&state| input::state(state, self.states()).map(drop))?;
+        path.iter().try_for_each(|&state| input::state(state, self.state_count()).map(drop))?;
         Ok(path.windows(2).map(|pair| self.matrix.get(pair[0], pair[1])))
     }
 }

@@ -21,8 +21,8 @@ impl Chain {
         start: impl Into<Start<'a>>,
         steps: usize,
     ) -> Result<Array1<f64>, Error> {
-        let law = start.into().law(self.states())?;
-        let what = || format!("following {} states for {steps} steps", self.states());
+        let law = start.into().law(self.state_count())?;
+        let what = || format!("following {} states for {steps} steps", self.state_count());
         size::check_memory(8.0 * steps as f64, what)?;
         size::check_work(steps as f64 * self.matrix.step_work(), what)?;
         Ok(self.distances_from(law, &self.stationary()?).take(steps + 1).collect())
@@ -47,8 +47,8 @@ impl Chain {
     /// large for dense matrices, which [`mixing_time_from`](Self::mixing_time_from) allows.
     pub fn mixing_time(&self, threshold: f64) -> Result<u64, Error> {
         check(threshold)?;
-        size::check_matrices(4, self.states())?;
-        self.search_powers(dense::identity(self.states()), &self.limit()?, threshold)
+        size::check_matrices(4, self.state_count())?;
+        self.search_powers(dense::identity(self.state_count()), &self.limit()?, threshold)
     }
 
     /// As [`mixing_time`](Self::mixing_time), from one start.
@@ -63,8 +63,9 @@ impl Chain {
         threshold: f64,
     ) -> Result<u64, Error> {
         check(threshold)?;
-        let (law, limit) = (start.into().law(self.states())?, self.limit()?);
-        let (squaring, most) = (32.0 * dense::product_work(self.states()), 0.1 * size::MAX_WORK);
+        let (law, limit) = (start.into().law(self.state_count())?, self.limit()?);
+        let (squaring, most) =
+            (32.0 * dense::product_work(self.state_count()), 0.1 * size::MAX_WORK);
         let steps = (squaring.min(most) / self.matrix.step_work()) as u64;
         let mut distances = (0..=steps).zip(self.distances_from(law.clone(), &limit));
         match distances.find(|&(step, distance)| distance <= threshold || step == steps) {
@@ -83,7 +84,7 @@ impl Chain {
         limit: &Array1<f64>,
         threshold: f64,
     ) -> Result<u64, Error> {
-        let size = self.states();
+        let size = self.state_count();
         let worst = |laws: &[f64]| {
             laws.chunks(size).map(|law| 0.5 * distance(law, limit)).fold(0.0, f64::max)
         };

@@ -2,7 +2,7 @@
 //!
 //! A jump goes by way of one more state, which keeps the chain sparse.
 
-use super::{Ranks, Surfer};
+use super::{Ranking, Surfer};
 use crate::passage::hitting;
 use crate::sparse::Sparse;
 use crate::stationary::{StationaryLaw, imbalances};
@@ -12,8 +12,8 @@ use crate::{Error, size};
 /// Bounds the relative error of a flow: that of its chance, and of the product.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
-pub(super) fn run(surfer: &Surfer<'_>) -> Result<Ranks, Error> {
-    let (nodes, edges) = (surfer.graph.nodes(), surfer.graph.edges());
+pub(super) fn run(surfer: &Surfer<'_>) -> Result<Ranking, Error> {
+    let (nodes, edges) = (surfer.graph.node_count(), surfer.graph.edge_count());
     let what = || format!("ranking {nodes} nodes at a damping of {}", surfer.damping);
     size::check_memory(24.0 * (edges as f64 + 2.0 * nodes as f64), what)?;
     let links = surfer.graph.moves().map(|(from, to, chance)| (from, to, surfer.damping * chance));
@@ -27,7 +27,7 @@ pub(super) fn run(surfer: &Surfer<'_>) -> Result<Ranks, Error> {
     let error_bound = error_bound(&chain, &law).min(2.0);
     law.pop();
     normalise(&mut law);
-    Ok(Ranks { scores: law.into(), error_bound, iterations: 0 })
+    Ok(Ranking { scores: law.into(), error_bound, iterations: 0 })
 }
 
 /// Flow that is out of balance at a state misplaces mass for as long as the surfer takes from there to

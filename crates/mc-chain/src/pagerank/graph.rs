@@ -112,12 +112,12 @@ impl LinkGraph {
     }
 
     /// The number of nodes.
-    pub fn nodes(&self) -> usize {
+    pub fn node_count(&self) -> usize {
         self.fractions.len()
     }
 
     /// The number of edges.
-    pub fn edges(&self) -> usize {
+    pub fn edge_count(&self) -> usize {
         self.edges
     }
 

@@ -56,7 +56,7 @@ impl PageRank {
         Self { personalisation: Some(weights.into_iter().collect()), ..self }
     }
 
-    /// The [error bound](Ranks::error_bound) to reach. If left out it is 1e-10, or at a damping above
+    /// The [error bound](Ranking::error_bound) to reach. If left out it is 1e-10, or at a damping above
     /// 0.999 whatever can be proved. Rounding keeps it above about `1e-14 / (1 - damping)`.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance: Some(tolerance), ..self }
@@ -73,11 +73,11 @@ impl PageRank {
     ///
     /// If a setting is out of range or does not fit the graph, the tolerance is not reached, or at
     /// damping 1 there is more than one answer.
-    pub fn run(&self, graph: &LinkGraph) -> Result<Ranks, Error> {
+    pub fn run(&self, graph: &LinkGraph) -> Result<Ranking, Error> {
         let damping = Rule::Probability.check("damping", self.damping)?;
         let tolerance = self.tolerance.map(|x| Rule::Positive.check("tolerance", x)).transpose()?;
         Rule::AtLeast(1.0).check("max_iterations", self.max_iterations as f64)?;
-        let surfer = Surfer { graph, damping, landing: self.landing(graph.nodes())? };
+        let surfer = Surfer { graph, damping, landing: self.landing(graph.node_count())? };
         if damping <= MAX_SWEPT_DAMPING {
             return sweeps::run(&surfer, tolerance.unwrap_or(TOLERANCE), self.max_iterations);
         }
@@ -139,13 +139,13 @@ impl Landing {
 
 /// The result of [`PageRank`].
 #[derive(Clone, Debug, PartialEq)]
-pub struct Ranks {
+pub struct Ranking {
     scores: Array1<f64>,
     error_bound: f64,
     iterations: u64,
 }
 
-impl Ranks {
+impl Ranking {
     /// The score of each node. They sum to 1.
     pub fn scores(&self) -> &Array1<f64> {
         &self.scores

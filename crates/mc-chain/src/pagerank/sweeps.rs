@@ -9,7 +9,7 @@ use std::num::NonZeroU64;
 use mc_rng::{Blocks, Rule};
 
 use super::links::{Links, SLOT};
-use super::{Ranks, Surfer};
+use super::{Ranking, Surfer};
 use crate::Error;
 use crate::sums::{Total, total};
 
@@ -21,8 +21,8 @@ pub(super) fn run(
     surfer: &Surfer<'_>,
     tolerance: f64,
     max_iterations: u64,
-) -> Result<Ranks, Error> {
-    let (nodes, fractions) = (surfer.graph.nodes(), &surfer.graph.fractions);
+) -> Result<Ranking, Error> {
+    let (nodes, fractions) = (surfer.graph.node_count(), &surfer.graph.fractions);
     Rule::Above(ROUNDING / (1.0 - surfer.damping)).check("tolerance", tolerance)?;
     let mut scores: Vec<_> = (0..nodes).map(|node| surfer.landing.at(node)).collect();
     let mut shares: Vec<_> =
@@ -48,7 +48,7 @@ pub(super) fn run(
         bound = (change / mass + ROUNDING) / (1.0 - surfer.damping);
         if bound <= tolerance {
             scores.iter_mut().for_each(|score| *score /= mass);
-            return Ok(Ranks { scores: scores.into(), error_bound: bound, iterations });
+            return Ok(Ranking { scores: scores.into(), error_bound: bound, iterations });
         }
     }
     Err(Error::NotConverged { iterations: max_iterations, error: bound, tolerance })

@@ -25,7 +25,7 @@ impl Chain {
     /// If the table does not fit in memory; or a solve fails, as for
     /// [`stationary_laws`](Self::stationary_laws).
     pub fn absorption_probabilities(&self) -> Result<Array2<f64>, Error> {
-        let (components, states) = (Components::of(&self.matrix), self.states());
+        let (components, states) = (Components::of(&self.matrix), self.state_count());
         let (closed, recurrent) =
             (components.closed(&self.matrix), components.recurrent(&self.matrix));
         if closed.len() == 1 {
@@ -61,11 +61,11 @@ impl Chain {
     ///
     /// If the [start](Start) does not fit, and as for [`hitting_times`](Self::hitting_times).
     pub fn visits<'a>(&self, start: impl Into<Start<'a>>) -> Result<Array1<f64>, Error> {
-        let law = start.into().law(self.states())?;
+        let law = start.into().law(self.state_count())?;
         let recurrent = Components::of(&self.matrix).recurrent(&self.matrix);
         let reached = self.matrix.spread(law.iter().map(|&mass| mass > 0.0).collect(), |_| true);
         let visits = Transient::new(&self.matrix, |i| reached[i] && !recurrent[i])?.visits(&law)?;
-        finite_or_never((0..self.states()).map(|i| match (reached[i], recurrent[i]) {
+        finite_or_never((0..self.state_count()).map(|i| match (reached[i], recurrent[i]) {
             (false, _) => Some(Wide::ZERO),
             (true, false) => Some(visits[i]),
             (true, true) => None,

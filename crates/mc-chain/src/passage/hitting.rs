@@ -97,7 +97,7 @@ impl Chain {
     /// If a finite time is too large for `f64`, and as for [`stationary_laws`](Self::stationary_laws).
     pub fn return_times(&self) -> Result<Array1<f64>, Error> {
         let components = Components::of(&self.matrix);
-        let mut times = vec![None; self.states()];
+        let mut times = vec![None; self.state_count()];
         for class in components.closed(&self.matrix) {
             let (masses, _) = solve::stationary(&components.within(class, &self.matrix))?;
             for (state, mass) in components.members(class).zip(masses) {

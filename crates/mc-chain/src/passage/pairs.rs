@@ -20,7 +20,7 @@ impl Chain {
     /// If the chain is reducible or too large for dense matrices, which
     /// [`hitting_times`](Self::hitting_times) allows; or a time is above 1e300.
     pub fn passage_times(&self) -> Result<Array2<f64>, Error> {
-        let size = self.states();
+        let size = self.state_count();
         size::check_matrices(5, size)?;
         size::check_work(4.0 * dense::product_work(size), || {
             format!("timing all pairs of {size} states")

@@ -81,18 +81,20 @@ impl Chain {
     /// The states that the chain is sure to return to.
     pub fn recurrent_states(&self) -> Vec<usize> {
         let recurrent = Components::of(&self.matrix).recurrent(&self.matrix);
-        (0..self.states()).filter(|&state| recurrent[state]).collect()
+        (0..self.state_count()).filter(|&state| recurrent[state]).collect()
     }
 
     /// The states that the chain leaves for good, sooner or later.
     pub fn transient_states(&self) -> Vec<usize> {
         let recurrent = Components::of(&self.matrix).recurrent(&self.matrix);
-        (0..self.states()).filter(|&state| !recurrent[state]).collect()
+        (0..self.state_count()).filter(|&state| !recurrent[state]).collect()
     }
 
     /// The states that are never left.
     pub fn absorbing_states(&self) -> Vec<usize> {
-        (0..self.states()).filter(|&state| self.matrix.columns(state) == [state as u32]).collect()
+        (0..self.state_count())
+            .filter(|&state| self.matrix.columns(state) == [state as u32])
+            .collect()
     }
 
     /// Whether every state leads to every other.
@@ -135,7 +137,7 @@ impl Chain {
             (to, from, (masses[from] * chance.into() / masses[to]).get())
         };
         let reversed =
-            Self::of_weights(Sparse::from_entries(self.states(), self.edges().map(back)))?;
+            Self::of_weights(Sparse::from_entries(self.state_count(), self.edges().map(back)))?;
         Ok(Self { names: self.names.clone(), ..reversed })
     }
 }

@@ -1,11 +1,11 @@
-use mc_chain::{Chain, LinkGraph, PageRank, Ranks, Seed};
+use mc_chain::{Chain, LinkGraph, PageRank, Ranking, Seed};
 use ndarray::{Array1, Array2};
 use proptest::prelude::*;
 use rand::RngExt;
 
 use crate::{assert_refused, seeded};
 
-fn distance(ranks: &Ranks, weights: &[f64]) -> f64 {
+fn distance(ranks: &Ranking, weights: &[f64]) -> f64 {
     let total: f64 = weights.iter().sum();
     ranks.scores().iter().zip(weights).map(|(score, weight)| (score - weight / total).abs()).sum()
 }

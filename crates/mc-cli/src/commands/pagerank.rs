@@ -93,8 +93,8 @@ pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
         ranks: top(count).map(|(node, score)| Rank { node, score }).collect(),
         error_bound: ranks.error_bound(),
         iterations: ranks.iterations(),
-        nodes: links.nodes(),
-        edges: links.edges(),
+        nodes: links.node_count(),
+        edges: links.edge_count(),
     };
     output.print(json, |out| {
         let rows = (1_usize..)
@@ -106,8 +106,8 @@ pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
             if arguments.top.is_none() && count < graph.nodes { "; --top shows more" } else { "" };
         note(format_args!(
             "{} nodes and {} edges, with a total error under {:.1e}{more}",
-            links.nodes(),
-            links.edges(),
+            links.node_count(),
+            links.edge_count(),
             ranks.error_bound()
         ));
         Ok(())

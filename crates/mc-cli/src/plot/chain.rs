@@ -17,7 +17,7 @@ const GRAPH: (usize, usize) = (10, 20);
 const CELLS: [usize; 3] = [120, 36, 12];
 
 pub fn chain(chain: &Chain, masses: &[f64]) -> Result<String> {
-    let is_small = chain.states() <= GRAPH.0
+    let is_small = chain.state_count() <= GRAPH.0
         && chain.edges().filter(|edge| edge.0 != edge.1).count() <= GRAPH.1;
     svg(
         (SIDE, SIDE),
@@ -96,10 +96,10 @@ fn graph(area: &Area<'_>, chain: &Chain, masses: &[f64]) -> Result<()> {
 
 fn heat_map(area: &Area<'_>, chain: &Chain) -> Result<()> {
     const CORNER: i32 = 110;
-    let (names, cells) = (chain.names().unwrap_or_default(), chain.states().min(CELLS[0]));
+    let (names, cells) = (chain.names().unwrap_or_default(), chain.state_count().min(CELLS[0]));
     let mut greatest = ndarray::Array2::<f64>::zeros([cells; 2]);
     for (from, to, p) in chain.edges() {
-        let cell = &mut greatest[[from, to].map(|state| state * cells / chain.states())];
+        let cell = &mut greatest[[from, to].map(|state| state * cells / chain.state_count())];
         *cell = cell.max(p);
     }
     let edge =

@@ -116,7 +116,7 @@ fn file(source: &Source) -> Result<(Chain, bool)> {
     {
         return Err(source.fault(top.0, "one name stands over two columns; if the commas are decimal marks, put `sep=;` on a first line"));
     }
-    let has_header = header.as_ref().is_some_and(|names| !names.iter().all(|name| is_value(name)));
+    let has_header = header.as_ref().is_some_and(|names| !names.iter().all(is_value));
     let mut names =
         header.unwrap_or_else(|| (1..=width).map(|place| format!("x{place}")).collect());
     if names.len() + 1 == width {

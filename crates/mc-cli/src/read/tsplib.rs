@@ -26,11 +26,14 @@ fn key(line: &str) -> (String, &str) {
     (key.to_uppercase(), value.trim_start().trim_start_matches(':').trim())
 }
 
+/// With its line.
+type Word<'a> = (usize, &'a str);
+
 /// What follows each key, with the lines that it is on.
 struct File<'a> {
     source: &'a Source,
-    settings: HashMap<String, (usize, &'a str)>,
-    sections: HashMap<String, (usize, Vec<(usize, &'a str)>)>,
+    settings: HashMap<String, Word<'a>>,
+    sections: HashMap<String, (usize, Vec<Word<'a>>)>,
 }
 
 pub(super) fn read(source: &Source) -> Result<Cities> {

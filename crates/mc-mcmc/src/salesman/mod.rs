@@ -97,7 +97,7 @@ impl Salesman {
     }
 
     /// The number of cities.
-    pub fn cities(&self) -> usize {
+    pub fn city_count(&self) -> usize {
         self.distances.count()
     }
 
@@ -107,7 +107,7 @@ impl Salesman {
     ///
     /// Unless it has each city once.
     pub fn length(&self, order: &[usize]) -> Result<f64, Error> {
-        same_size("the number of cities", self.cities(), order.len())?;
+        same_size("the number of cities", self.city_count(), order.len())?;
         Ok(self.energy(&Tour::new(order)?))
     }
 }
@@ -126,11 +126,11 @@ impl Landscape for Salesman {
     type Move = TourChange;
 
     fn start(&self, rng: &mut Stream) -> Tour {
-        Tour::from_order(self.neighbours.walk(rng.random_range(0..self.cities() as u32)))
+        Tour::from_order(self.neighbours.walk(rng.random_range(0..self.city_count() as u32)))
     }
 
     fn energy(&self, tour: &Tour) -> f64 {
-        if tour.count() != self.cities() {
+        if tour.count() != self.city_count() {
             return f64::INFINITY;
         }
         tour.legs().map(|(from, to)| self.distances.get(from, to)).sum()
@@ -151,11 +151,11 @@ impl Landscape for Salesman {
     }
 
     fn size(&self) -> usize {
-        self.cities()
+        self.city_count()
     }
 
     fn moves(&self) -> u64 {
-        let cities = self.cities() as u64;
+        let cities = self.city_count() as u64;
         (150 * cities * cities).min(40_000 * cities).min(40_000_000.max(1_000 * cities))
     }
 

@@ -81,7 +81,7 @@ impl Bonds {
     }
 
     /// The number of sites.
-    pub fn sites(&self) -> usize {
+    pub fn site_count(&self) -> usize {
         match &self.0 {
             Layout::Lattice { width, height, .. } => width * height,
             Layout::Graph { offsets, .. } => offsets.len() - 1,

@@ -26,8 +26,8 @@ impl Clusters {
     pub(super) fn new(model: &SpinModel) -> Self {
         let weights = model.bonds.least_and_greatest_weight();
         Self {
-            is_taken: vec![false; model.sites()],
-            members: Vec::with_capacity(model.sites()),
+            is_taken: vec![false; model.site_count()],
+            members: Vec::with_capacity(model.site_count()),
             is_attractive: weights.iter().all(|weight| weight * model.bond_gain() >= 0.0),
             clusters: 1.0,
             weights: vec![0.0; model.states.into()],

@@ -22,12 +22,12 @@ impl SpinModel {
                 x.magnetization - ground.magnetization,
                 square(x.magnetization),
             );
-            let weight = libm::exp(-beta * self.sites() as f64 * e);
+            let weight = libm::exp(-beta * self.site_count() as f64 * e);
             let terms = [1.0, e, e * e, m, m * m, x.signed, second, second * second];
             sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * term);
         });
         let ([_, e, e_squared, m, m_squared, signed, second, fourth], sites) =
-            (sums.map(|sum| sum / sums[0]), self.sites());
+            (sums.map(|sum| sum / sums[0]), self.site_count());
         Ok(Observables {
             beta,
             sites,
@@ -48,15 +48,17 @@ impl SpinModel {
     /// As for [`enumerate`](Self::enumerate).
     pub fn ln_partition(&self, beta: f64) -> Result<f64, Error> {
         let (ground, scale, mut sum) =
-            (self.ground(beta)?.energy, -beta * self.sites() as f64, 0.0);
+            (self.ground(beta)?.energy, -beta * self.site_count() as f64, 0.0);
         self.for_each_state(|x| sum += libm::exp(scale * (x.energy - ground)));
         Ok(scale * ground + libm::log(sum))
     }
 
     fn ground(&self, beta: f64) -> Result<Reading, Error> {
         check_beta(beta)?;
-        Rule::AtMost(MAX_STATES)
-            .check("the number of states", libm::pow(self.states.into(), self.sites() as f64))?;
+        Rule::AtMost(MAX_STATES).check(
+            "the number of states",
+            libm::pow(self.states.into(), self.site_count() as f64),
+        )?;
         let mut ground = Reading { energy: f64::INFINITY, ..Reading::default() };
         self.for_each_state(|x| ground = if x.energy < ground.energy { x } else { ground });
         Ok(ground)
@@ -64,7 +66,7 @@ impl SpinModel {
 
     /// Counts through the states, with the energy worked out afresh at every long carry.
     fn for_each_state(&self, mut visit: impl FnMut(Reading)) {
-        let (mut spins, mut counts) = (vec![0; self.sites()], vec![0; self.states.into()]);
+        let (mut spins, mut counts) = (vec![0; self.site_count()], vec![0; self.states.into()]);
         counts[0] = spins.len();
         let mut energy = self.total_energy(&spins);
         loop {

@@ -36,9 +36,9 @@ impl SpinUpdate {
     pub(super) fn gibbs_share(self, model: &SpinModel, beta: f64, degree: f64) -> f64 {
         let steepest = degree * model.bond_gain().abs() + model.field_gain().abs();
         match self {
-            Self::Metropolis => {
-                libm::exp(-2.0 * beta * steepest).max(LEAST_GIBBS).max(SMALL / model.sites() as f64)
-            }
+            Self::Metropolis => libm::exp(-2.0 * beta * steepest)
+                .max(LEAST_GIBBS)
+                .max(SMALL / model.site_count() as f64),
             Self::Gibbs => 1.0,
             Self::Wolff | Self::SwendsenWang => 0.0,
         }

@@ -78,8 +78,8 @@ impl SpinModel {
     }
 
     /// The number of spins.
-    pub fn sites(&self) -> usize {
-        self.bonds.sites()
+    pub fn site_count(&self) -> usize {
+        self.bonds.site_count()
     }
 
     /// The total energy.
@@ -103,7 +103,7 @@ impl SpinModel {
     }
 
     pub(super) fn check(&self, spins: &[u8]) -> Result<(), Error> {
-        same_size("the number of spins", self.sites(), spins.len())?;
+        same_size("the number of spins", self.site_count(), spins.len())?;
         Rule::Below(self.states.into())
             .check("a spin", spins.iter().copied().max().unwrap_or(0).into())?;
         Ok(())
@@ -160,7 +160,7 @@ impl SpinModel {
 
     /// From the total energy and the number of spins in each state.
     pub(super) fn reading(&self, energy: f64, counts: &[usize]) -> Reading {
-        let (sites, states) = (self.sites() as f64, f64::from(self.states));
+        let (sites, states) = (self.site_count() as f64, f64::from(self.states));
         let excess = |count: usize| (states * count as f64 - sites) / (sites * (states - 1.0));
         let magnetization = excess(counts.iter().copied().max().unwrap_or(0));
         Reading { energy: energy / sites, magnetization, signed: excess(counts[0]) }

@@ -65,7 +65,7 @@ impl Jobs for Chains<'_> {
     }
 
     fn round_end(&mut self, done: u64) -> u64 {
-        let round = ROUND.div_ceil(self.sampler.model.sites().max(256)).max(4) as u64;
+        let round = ROUND.div_ceil(self.sampler.model.site_count().max(256)).max(4) as u64;
         // Those of a kept run grow from one sweep, as a large model's may take long.
         let round = if self.sampler.venue.is_kept() { round.min(done.max(1)) } else { round };
         done.saturating_add(round.min(self.length() - done % self.length()))
@@ -101,7 +101,7 @@ impl Jobs for Chains<'_> {
         let betas: Vec<_> = self.points.iter().map(|point| point.0.to_string()).collect();
         Identity::new("a run of spins", self.points[0].1)
             .with("beta", betas.join(", "))
-            .with("number of sites", self.sampler.model.sites())
+            .with("number of sites", self.sampler.model.site_count())
             .with("number of chains", self.count())
             .with("warm-up", self.sampler.warmup_sweeps())
             .with("number of sweeps", self.sampler.sweeps)

@@ -186,7 +186,7 @@ impl SpinSampler {
             if readings[0].len() < 4 {
                 return Err(Error::Cancelled { steps: done as usize });
             }
-            Observables::estimate(beta, self.model.sites(), &readings, stop)
+            Observables::estimate(beta, self.model.site_count(), &readings, stop)
         };
         points.iter().enumerate().map(estimate).collect()
     }

@@ -37,7 +37,7 @@ impl SpinWalker {
                 Spins::Bits(board.into())
             }
             (None, SpinStart::Random) => {
-                let spins = (0..model.sites()).map(|_| rng.random_range(0..model.states));
+                let spins = (0..model.site_count()).map(|_| rng.random_range(0..model.states));
                 Spins::Bytes(spins.collect(), kernel.state())
             }
             (None, SpinStart::Ordered) => Spins::Bytes(ordered(model), kernel.state()),
@@ -128,7 +128,7 @@ impl SpinWalker {
 /// Each site takes the best state beside those before it, and the field breaks ties.
 fn ordered(model: &SpinModel) -> Vec<u8> {
     let (mut spins, mut gains) = (Vec::new(), vec![0.0; model.states.into()]);
-    for site in 0..model.sites() {
+    for site in 0..model.site_count() {
         gains.fill(0.0);
         model.bonds.for_each_neighbour(site, |other, weight| {
             if let Some(&spin) = spins.get(other) {

@@ -4,6 +4,7 @@ mod report;
 mod suites;
 
 use std::fmt;
+use std::ops::ControlFlow;
 
 use rand_core::Rng;
 
@@ -96,19 +97,23 @@ impl Battery {
 
     /// Runs every test, each on the words that follow the last one's.
     pub fn run<R: Rng + ?Sized>(&self, rng: &mut R) -> Report {
-        self.run_with_progress(rng, |_| {})
+        self.run_with_progress(rng, |_| ControlFlow::Continue(()))
     }
 
-    /// As [`run`](Self::run), and shows each row to `progress` as soon as it is known.
+    /// As [`run`](Self::run), and shows each row to `progress` as soon as it is known. If that
+    /// breaks before the last, the report has the rows so far, and has not passed.
     pub fn run_with_progress<R: Rng + ?Sized>(
         &self,
         mut rng: &mut R,
-        mut progress: impl FnMut(&ReportRow),
+        mut progress: impl FnMut(&ReportRow) -> ControlFlow<()>,
     ) -> Report {
         let threshold = report::threshold(self.tests.len());
-        let rows =
-            self.tests().map(|test| ReportRow::new(test.name(), test.run(&mut rng), threshold));
-        Report::new(rows.inspect(|row| progress(row)).collect())
+        let mut rows = Vec::new();
+        let _ = self.tests().try_for_each(|test| {
+            rows.push(ReportRow::new(test.name(), test.run(&mut rng), threshold));
+            progress(&rows[rows.len() - 1])
+        });
+        Report::new(rows, self.tests.len())
     }
 }
 

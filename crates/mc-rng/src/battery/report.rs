@@ -17,6 +17,7 @@ pub(super) fn threshold(tests: usize) -> f64 {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Report {
     rows: Vec<ReportRow>,
+    tests: usize,
 }
 
 /// The result of one test in a [`Report`].
@@ -28,13 +29,13 @@ pub struct ReportRow {
 }
 
 impl Report {
-    pub(super) fn new(rows: Vec<ReportRow>) -> Self {
-        Self { rows }
+    pub(super) fn new(rows: Vec<ReportRow>, tests: usize) -> Self {
+        Self { rows, tests }
     }
 
-    /// The verdict: whether every test passed.
+    /// The verdict: whether every test ran and passed.
     pub fn passed(&self) -> bool {
-        self.failures().next().is_none()
+        self.rows.len() == self.tests && self.failures().next().is_none()
     }
 
     /// Every test's result, in order.
@@ -55,7 +56,7 @@ impl Report {
     /// The p-value below which a test fails: the false-alarm rate over the number of tests, and over
     /// 10 to allow for p-values that are approximate so far in the tail.
     pub fn threshold(&self) -> f64 {
-        threshold(self.rows.len())
+        threshold(self.tests)
     }
 }
 
@@ -104,7 +105,11 @@ impl fmt::Display for Report {
             }
             writeln!(f, "{}", if row.passed() { "" } else { "  FAIL" })?;
         }
-        let verdict = if self.passed() { "PASSED" } else { "FAILED" };
+        let verdict = match self.failures().next() {
+            Some(_) => "FAILED",
+            None if self.passed() => "PASSED",
+            None => "UNFINISHED",
+        };
         write!(
             f,
             "{verdict}: {} of {} tests failed (p < {:.1e}). A perfect generator fails at most 1 run in {:.0}.",

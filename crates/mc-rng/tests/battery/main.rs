@@ -127,6 +127,14 @@ fn users_test_without_a_p_value_fails_and_says_why() {
 }
 
 #[test]
+fn cancelled_battery_has_not_passed() {
+    let report = Battery::quick()
+        .run_with_progress(&mut Seed::new(1).rng(), |_| std::ops::ControlFlow::Break(()));
+    assert_eq!((report.rows().len(), report.failures().count(), report.passed()), (1, 0, false));
+    assert!(report.to_string().contains("UNFINISHED"));
+}
+
+#[test]
 fn thorough_battery_has_more_tests_and_all_are_named_apart() {
     let names = |battery: Battery| {
         let names: std::collections::BTreeSet<_> = battery.tests().map(|t| t.name()).collect();

@@ -71,8 +71,11 @@ fn test(choice: &Choice, battery: Battery, output: &Output) -> Result<()> {
     let (mut bar, mut rows) = (Bar::new("Testing"), Vec::<ReportRow>::new());
     let count = battery.tests().len();
     battery.run_with_progress(&mut *rng, |row| {
-        rows.extend(input.as_ref().is_none_or(|input| input.end().is_none()).then(|| row.clone()));
-        let _ = bar.show(rows.len() as f64 / count as f64);
+        if input.as_ref().is_some_and(|input| input.end().is_some()) {
+            return std::ops::ControlFlow::Break(());
+        }
+        rows.push(row.clone());
+        bar.show(rows.len() as f64 / count as f64)
     });
     drop(bar);
     let failures = rows.iter().filter(|row| !row.passed()).count();

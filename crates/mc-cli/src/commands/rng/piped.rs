@@ -28,7 +28,7 @@ impl Input {
     }
 }
 
-/// A battery cannot be stopped, so after the end it gets good words, whose results are dropped.
+/// A test cannot be stopped, so after the end it gets good words, and its result is dropped.
 pub(super) struct Piped {
     reader: BufReader<StdinLock<'static>>,
     words: u64,

@@ -141,7 +141,7 @@ impl Checkerboard {
             }
         }
         .map(|count: u64| count as f64);
-        let sites = model.sites() as f64;
+        let sites = model.site_count() as f64;
         (
             model.energy_of([2.0 * sites - unmet, unmet], [sites - ones, ones]),
             [sites - ones, ones].map(|n| n as usize),

@@ -1,0 +1,111 @@
+//! `cargo xtask release`. All the work is done in a clone, so a failure leaves the checkout as it was.
+
+mod outside;
+mod version;
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use semver::Version;
+
+use crate::layer::Layer;
+use crate::workspace::{capture, cargo, git, root, succeed};
+
+/// The files that a release changes.
+const CHANGED: [&str; 3] = ["Cargo.toml", "Cargo.lock", "CHANGELOG.md"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    DryRun,
+    Prepare,
+    Publish,
+}
+
+pub fn run(version: &Version, since: &str, mode: Mode) -> Result<()> {
+    let changes = capture(git(root()).args(["status", "--porcelain", "--untracked-files=no"]))?;
+    ensure!(
+        changes.is_empty(),
+        "a release is made from a commit, but these differ from it:\n{changes}"
+    );
+    let commit = format!("{since}^{{commit}}");
+    let since = capture(git(root()).args([
+        "rev-parse",
+        "--quiet",
+        "--verify",
+        "--end-of-options",
+        &commit,
+    ]))
+    .ok()
+    .with_context(|| format!("--since must name a commit, got `{since}`"))?;
+
+    let folder = tempfile::tempdir()?;
+    let (clone, target) = (folder.path().join("monte"), folder.path().join("target"));
+    succeed(git(root()).args(["clone", "--quiet", "."]).arg(&clone))?;
+    let in_clone = |arguments: &str| {
+        let mut command = cargo(arguments);
+        command.current_dir(&clone).env("CARGO_TARGET_DIR", &target);
+        command
+    };
+
+    edit(&clone.join("Cargo.toml"), |text| version::in_manifest(text, version))?;
+    edit(&clone.join("CHANGELOG.md"), |text| version::in_changelog(text, version))?;
+    succeed(&mut in_clone("update --quiet --workspace"))?;
+    let is_new = !capture(git(&clone).args(["status", "--porcelain"]))?.is_empty();
+    ensure!(
+        !(is_new && mode == Mode::Publish),
+        "the last commit is not version {version}: run without --publish, and commit what that changes"
+    );
+    let identity = ["-c", "user.name=xtask", "-c", "user.email=", "-c", "commit.gpgsign=false"];
+    succeed(git(&clone).args(identity).args([
+        "commit",
+        "--quiet",
+        "--allow-empty",
+        "-am",
+        "Release",
+    ]))?;
+
+    capture(&mut in_clone("semver-checks --version"))
+        .context("run `cargo install --locked cargo-semver-checks` first")?;
+    let packages = |layers: &[Layer]| {
+        layers.iter().map(|layer| format!(" -p {}", layer.package())).collect::<String>()
+    };
+    // No release may break a program, whatever its number.
+    let check = format!(
+        "semver-checks{} --release-type minor --baseline-rev {}",
+        packages(Layer::LIBRARIES),
+        since.trim()
+    );
+    succeed(&mut in_clone(&check))?;
+
+    // What is built from the packages is the trial below.
+    succeed(&mut in_clone(&format!("package --quiet --no-verify{}", packages(&Layer::ALL))))?;
+    let archives =
+        Layer::ALL.map(|layer| target.join(format!("package/{}-{version}.crate", layer.package())));
+    outside::try_both_ways(&folder.path().join("outside"), &clone, &archives, version)?;
+
+    match mode {
+        Mode::DryRun => println!("Version {version} is fit to release. Nothing was changed."),
+        Mode::Prepare => {
+            let kept = root().join("target/package");
+            fs::create_dir_all(&kept)?;
+            for archive in &archives {
+                fs::copy(archive, kept.join(archive.file_name().unwrap_or_default()))?;
+            }
+            for name in CHANGED {
+                fs::copy(clone.join(name), root().join(name))?;
+            }
+            println!(
+                "Version {version} is set, and packaged in target/package. Commit, and add --publish."
+            );
+        }
+        Mode::Publish => succeed(&mut cargo(&format!("publish{}", packages(&Layer::ALL))))?,
+    }
+    Ok(())
+}
+
+fn edit(path: &Path, change: impl FnOnce(&str) -> Result<String>) -> Result<()> {
+    let text =
+        fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
+    Ok(fs::write(path, change(&text)?)?)
+}

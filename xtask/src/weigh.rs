@@ -1,0 +1,46 @@
+//! `cargo xtask weigh`.
+
+use std::collections::BTreeSet;
+use std::fmt::Write;
+use std::time::Instant;
+
+use anyhow::Result;
+
+use crate::layer::Layer;
+use crate::workspace::{capture, cargo, rewrite, succeed};
+
+pub fn run() -> Result<()> {
+    let mut table = "| Crate | Dependencies | Without `rayon` | With `serde` | Clean build, s |\n\
+                     | --- | ---: | ---: | ---: | ---: |\n"
+        .to_owned();
+    succeed(&mut cargo("fetch --quiet"))?;
+    for layer in Layer::ALL {
+        let package = layer.package();
+        let count = |features: &str| {
+            let tree =
+                format!("tree --quiet -p {package} --edges normal,build --prefix none{features}");
+            let tree = capture(&mut cargo(&tree))?;
+            let others = tree.lines().filter(|line| !line.starts_with("mc-"));
+            anyhow::Ok(
+                others
+                    .map(|line| line.trim_end_matches(" (*)"))
+                    .collect::<BTreeSet<_>>()
+                    .len()
+                    .to_string(),
+            )
+        };
+        let (lean, saving) = match layer {
+            Layer::Cli => Default::default(),
+            _ => (count(" --no-default-features")?, count(" --features serde")?),
+        };
+        let (usual, target, start) = (count("")?, tempfile::tempdir()?, Instant::now());
+        succeed(
+            cargo(&format!("build --quiet --release -p {package}"))
+                .env("CARGO_TARGET_DIR", target.path()),
+        )?;
+        let seconds = start.elapsed().as_secs_f64();
+        writeln!(table, "| `{package}` | {usual} | {lean} | {saving} | {seconds:.0} |")?;
+    }
+    println!("{table}");
+    rewrite("architecture.md", "weights", &table)
+}
