@@ -30,18 +30,19 @@ pub fn run(data: Option<PathBuf>) -> Result<()> {
         "metadata --format-version 1 --no-deps",
     ))?)?)?;
     succeed(&mut cargo("clippy --quiet --workspace --all-targets --all-features -- -D warnings"))?;
-    for package in Layer::ALL.into_iter().filter(|&layer| layer != Layer::Cli).map(Layer::package) {
-        succeed(&mut cargo(&format!("check --quiet -p {package} --no-default-features")))?;
-        succeed(&mut cargo(&format!("check --quiet -p {package} --all-features")))?;
-    }
+    // Nothing else builds them without `serde`.
+    let libraries = Layer::selection(Layer::LIBRARIES);
+    succeed(&mut cargo(&format!("check --quiet{libraries} --no-default-features")))?;
     succeed(
         cargo("doc --quiet --no-deps --all-features --lib").env("RUSTDOCFLAGS", "-D warnings"),
     )?;
 
     succeed(&mut cargo("test --quiet"))?;
-    // Unoptimised, which builds sooner and must give the same bits too.
-    let same_bits = "test --quiet -p mc-mcmc --no-default-features --test same_bits without_rayon";
-    succeed(cargo(same_bits).env("CARGO_PROFILE_DEV_OPT_LEVEL", "0"))?;
+    // Unoptimised and without rayon, which builds sooner and must give the same bits too.
+    let bare = "test --quiet -p mc-mcmc --no-default-features --features mpi --test same_bits --test long_runs";
+    succeed(
+        cargo(&format!("{bare} -- without_rayon mpi::")).env("CARGO_PROFILE_DEV_OPT_LEVEL", "0"),
+    )?;
     for example in EXAMPLES {
         succeed(&mut cargo(&format!("run --quiet --example {example}")))?;
     }

@@ -22,6 +22,11 @@ impl Layer {
 
     pub const LIBRARIES: &[Self] = Self::ALL.split_at(5).0;
 
+    /// Cargo's arguments for their packages, each after a space.
+    pub fn selection(layers: &[Self]) -> String {
+        layers.iter().map(|layer| format!(" -p {}", layer.package())).collect()
+    }
+
     pub fn package(self) -> String {
         format!("mc-{self}")
     }

@@ -12,7 +12,7 @@ const WIDTH: usize = 24;
 
 pub(super) fn cases() -> Vec<Case> {
     // Without AVX-512 a rotation takes three operations, and there is no exclusive-or of three.
-    let word = if SimdLevel::current() == SimdLevel::Avx512 { 9 } else { 14 };
+    let word = if SimdLevel::current() == SimdLevel::Avx512 { 8 } else { 13 };
     let stores =
         || ("Its stores alone", bulk(1_u64, |word, words: &mut [u64]| store(*word, words)));
     let operations = |each: usize| ("Its operations alone", integer_operations(each * FILL));

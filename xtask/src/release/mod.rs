@@ -67,19 +67,19 @@ pub fn run(version: &Version, since: &str, mode: Mode) -> Result<()> {
 
     capture(&mut in_clone("semver-checks --version"))
         .context("run `cargo install --locked cargo-semver-checks` first")?;
-    let packages = |layers: &[Layer]| {
-        layers.iter().map(|layer| format!(" -p {}", layer.package())).collect::<String>()
-    };
     // No release may break a program, whatever its number.
     let check = format!(
         "semver-checks{} --release-type minor --baseline-rev {}",
-        packages(Layer::LIBRARIES),
+        Layer::selection(Layer::LIBRARIES),
         since.trim()
     );
     succeed(&mut in_clone(&check))?;
 
     // What is built from the packages is the trial below.
-    succeed(&mut in_clone(&format!("package --quiet --no-verify{}", packages(&Layer::ALL))))?;
+    succeed(&mut in_clone(&format!(
+        "package --quiet --no-verify{}",
+        Layer::selection(&Layer::ALL)
+    )))?;
     let archives =
         Layer::ALL.map(|layer| target.join(format!("package/{}-{version}.crate", layer.package())));
     outside::try_both_ways(&folder.path().join("outside"), &clone, &archives, version)?;
@@ -99,7 +99,7 @@ pub fn run(version: &Version, since: &str, mode: Mode) -> Result<()> {
                 "Version {version} is set, and packaged in target/package. Commit, and add --publish."
             );
         }
-        Mode::Publish => succeed(&mut cargo(&format!("publish{}", packages(&Layer::ALL))))?,
+        Mode::Publish => succeed(&mut cargo(&format!("publish{}", Layer::selection(&Layer::ALL))))?,
     }
     Ok(())
 }

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use mc_rng::{Rule, vectorised};
+use mc_rng::fearless_simd::{dispatch, f64x8, prelude::*, u32x16, u64x8};
+use mc_rng::{Rule, SimdLevel};
 use rand::Rng;
 
 use super::directions::{DIGITS, MAX_DIMENSION, directions};
@@ -32,7 +33,7 @@ const GROUP_COORDINATES: usize = 256;
 pub struct SobolPoints {
     table: Arc<Table>,
     /// An odd factor and a term for each coordinate of a group.
-    keys: Option<[Vec<u32>; 2]>,
+    keys: Option<[Vec<Line>; 2]>,
 }
 
 /// Coordinates are words with their first digit lowest. Point `i` is a linear function of the bits of
@@ -41,9 +42,30 @@ struct Table {
     dimension: usize,
     /// A group has `2^order` points.
     order: usize,
-    first_group: Vec<u32>,
+    first_group: Vec<Line>,
     /// For each `k`, what is added on going to a group whose number ends in `k` zeros.
-    steps: Vec<u32>,
+    steps: Vec<Line>,
+}
+
+/// The words of sixteen coordinates. The first eight are the low halves of 64-bit lanes and the others the
+/// high halves, so that each eight become floats with no shuffle.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Line([u32; 16]);
+
+impl Line {
+    /// The last is padded with 0.
+    fn all(words: &[u32]) -> Vec<Self> {
+        let low = usize::from(cfg!(target_endian = "big"));
+        let word = |words: &[u32], slot: usize| words.get(slot / 2 + 8 * (slot % 2 ^ low)).copied();
+        let line = |words| Self(std::array::from_fn(|slot| word(words, slot).unwrap_or(0)));
+        words.chunks(16).map(line).collect()
+    }
+
+    #[inline(always)]
+    fn load<S: Simd>(&self, simd: S) -> u32x16<S> {
+        u32x16::from_slice(simd, &self.0)
+    }
 }
 
 impl SobolPoints {
@@ -66,12 +88,12 @@ impl SobolPoints {
                 );
             }
         }
-        let mut steps = Vec::with_capacity((DIGITS - order) * first_group.len());
+        let (first_group, mut steps) = (Line::all(&first_group), Vec::new());
         for digit in order..DIGITS {
             let step = |axis: &[u32; DIGITS]| {
                 axis[digit] ^ order.checked_sub(1).map_or(0, |last| axis[last])
             };
-            steps.extend(axes.iter().map(step).collect::<Vec<_>>().repeat(1 << order));
+            steps.extend(Line::all(&axes.iter().map(step).collect::<Vec<_>>().repeat(1 << order)));
         }
         Ok(Self { table: Arc::new(Table { dimension, order, first_group, steps }), keys: None })
     }
@@ -79,35 +101,74 @@ impl SobolPoints {
 
 impl Table {
     #[inline(always)]
-    fn step(&self, words: &mut [u32], zeros: u32) {
-        let step = &self.steps[zeros as usize * words.len()..][..words.len()];
-        words.iter_mut().zip(step).for_each(|(word, step)| *word ^= step);
+    fn step(&self, zeros: u32) -> &[Line] {
+        // The last group has none after it.
+        let (row, length) = ((zeros as usize).min(DIGITS - self.order - 1), self.first_group.len());
+        &self.steps[row * length..][..length]
     }
+}
 
-    /// Calls `convert` with the words of each group, their place in it, and their coordinates.
+impl SobolPoints {
     #[inline(always)]
-    fn walk(
-        &self,
-        first: u64,
-        mut coordinates: &mut [f64],
-        mut convert: impl FnMut(&[u32], usize, &mut [f64]),
-    ) {
-        let (mut group, mut words) = (first >> self.order, self.first_group.clone());
+    fn walk<S: Simd>(&self, simd: S, first: u64, mut coordinates: &mut [f64]) {
+        let table = &*self.table;
+        // An allocation would be a tenth of the cost of a batch.
+        let (mut few, mut many) = ([Line([0; 16]); GROUP_COORDINATES / 8], Vec::new());
+        let words = few.get_mut(..table.first_group.len()).unwrap_or_else(|| {
+            many.resize(table.first_group.len(), Line([0; 16]));
+            &mut many
+        });
+        words.copy_from_slice(&table.first_group);
+        let mut group = first >> table.order;
         let mut gray = group ^ group >> 1;
         while gray != 0 {
-            self.step(&mut words, gray.trailing_zeros());
+            for (line, step) in words.iter_mut().zip(table.step(gray.trailing_zeros())) {
+                (line.load(simd) ^ step.load(simd)).store_slice(&mut line.0);
+            }
             gray &= gray - 1;
         }
-        let mut skipped = (first - (group << self.order)) as usize * self.dimension;
-        loop {
-            let (now, later) =
-                coordinates.split_at_mut(coordinates.len().min(words.len() - skipped));
-            convert(&words[skipped..], skipped, now);
-            if later.is_empty() {
-                return;
+        let mut skipped = (first - (group << table.order)) as usize * table.dimension;
+        let (length, padded, mut spare) =
+            (table.dimension << table.order, 16 * words.len(), vec![]);
+        while !coordinates.is_empty() {
+            // A group is written in place if it is whole, and its padding falls on the next.
+            let (count, is_in_place) = (
+                coordinates.len().min(length - skipped),
+                skipped == 0 && coordinates.len() >= padded,
+            );
+            if !is_in_place {
+                spare.resize(padded, 0.0);
             }
-            (coordinates, skipped, group) = (later, 0, group + 1);
-            self.step(&mut words, group.trailing_zeros());
+            group += 1;
+            let slots = if is_in_place { &mut coordinates[..padded] } else { &mut spare };
+            self.write_group(simd, words, table.step(group.trailing_zeros()), slots);
+            if !is_in_place {
+                coordinates[..count].copy_from_slice(&spare[skipped..][..count]);
+            }
+            (coordinates, skipped) = (&mut coordinates[count..], 0);
+        }
+    }
+
+    /// Also moves the words on to the next group.
+    #[inline(always)]
+    fn write_group<S: Simd>(&self, simd: S, words: &mut [Line], step: &[Line], slots: &mut [f64]) {
+        let lines = words.iter_mut().zip(step).zip(slots.as_chunks_mut().0);
+        if let Some([factors, terms]) = &self.keys {
+            for (((line, step), slots), (factor, term)) in lines.zip(factors.iter().zip(terms)) {
+                let words = line.load(simd);
+                (words ^ step.load(simd)).store_slice(&mut line.0);
+                write(
+                    scramble(words, factor.load(simd), term.load(simd)),
+                    0.5 / LENGTH as f64,
+                    slots,
+                );
+            }
+        } else {
+            for ((line, step), slots) in lines {
+                let words = line.load(simd);
+                (words ^ step.load(simd)).store_slice(&mut line.0);
+                write(words, 0.0, slots);
+            }
         }
     }
 }
@@ -116,15 +177,22 @@ impl Table {
 /// points the joint law that Owen's scrambling does, and so its variance. The fixed maps around it break
 /// up the linear structure, without which errors would be far from normal.
 #[inline(always)]
-fn scramble(word: u32, odd_factor: u32, term: u32) -> u32 {
-    let stir = |x: u32, even: u32| x ^ x.wrapping_mul(even);
-    stir(stir(word, 0x9e37_79ba).wrapping_mul(odd_factor).wrapping_add(term), 0x6a09_e666)
+fn scramble<S: Simd>(words: u32x16<S>, odd_factors: u32x16<S>, terms: u32x16<S>) -> u32x16<S> {
+    let affine = (words ^ (words * 0x9e37_79ba)) * odd_factors + terms;
+    affine ^ (affine * 0x6a09_e666)
 }
 
-/// The digits as a signed number: their value less 1/2, times 2³².
+/// The numbers with these digits, plus `shift`.
 #[inline(always)]
-fn centred(digits: u32) -> i32 {
-    (digits ^ 1).reverse_bits().cast_signed()
+fn write<S: Simd>(digits: u32x16<S>, shift: f64, slots: &mut [f64; 16]) {
+    /// Its last 32 binary digits are those just after the point.
+    const CARRIER: f64 = (1 << 20) as f64;
+    // In this order the compiler swaps the bytes once, not for each half of a byte.
+    let pairs: u64x8<S> = digits.swap_bytes().to_bytes().reverse_bits().bitcast();
+    let low: f64x8<S> = (pairs & 0xffff_ffff | CARRIER.to_bits()).bitcast();
+    let high: f64x8<S> = (pairs >> 32 | CARRIER.to_bits()).bitcast();
+    (low - (CARRIER - shift)).store_slice(&mut slots[..8]);
+    (high - (CARRIER - shift)).store_slice(&mut slots[8..]);
 }
 
 impl PointSet for SobolPoints {
@@ -141,42 +209,14 @@ impl PointSet for SobolPoints {
         let keys = [1, 0].map(|low_bit| {
             let keys: Vec<u32> =
                 (0..self.table.dimension).map(|_| rng.next_u32() | low_bit).collect();
-            keys.repeat(1 << self.table.order)
+            Line::all(&keys.repeat(1 << self.table.order))
         });
         Self { table: Arc::clone(&self.table), keys: Some(keys) }
     }
 
     fn fill(&self, first: u64, coordinates: &mut [f64]) -> Result<(), Error> {
         check_request(first, self.table.dimension, coordinates.len())?;
-        let mut numbers = vec![0; self.table.first_group.len()];
-        let middle = if self.keys.is_some() { 0.5 + 0.5 / LENGTH as f64 } else { 0.5 };
-        vectorised(
-            #[inline(always)]
-            || {
-                self.table.walk(
-                    first,
-                    coordinates,
-                    #[inline(always)]
-                    |words, skipped, slots| {
-                        // In a loop of their own, the 32-bit numbers fill whole vectors.
-                        let pairs = numbers.iter_mut().zip(&words[..slots.len()]);
-                        if let Some([factors, terms]) = &self.keys {
-                            let keys = factors[skipped..].iter().zip(&terms[skipped..]);
-                            for ((number, &word), (&factor, &term)) in pairs.zip(keys) {
-                                *number = centred(scramble(word, factor, term));
-                            }
-                        } else {
-                            for (number, &word) in pairs {
-                                *number = centred(word);
-                            }
-                        }
-                        for (x, &number) in slots.iter_mut().zip(&numbers) {
-                            *x = f64::from(number) / LENGTH as f64 + middle;
-                        }
-                    },
-                );
-            },
-        );
+        dispatch!(SimdLevel::token(), simd => self.walk(simd, first, coordinates));
         Ok(())
     }
 }

@@ -1,4 +1,7 @@
 //! Xoshiro256++ in parallel lanes.
+//!
+//! Of its words `a`, `b`, `c` and `d`, the third is needed only for the next `b`, which is `a ^ b ^ c`. So that
+//! is kept in its place. The `b` after it is then `a ^ d ^ (b << 17)`, which saves an operation in each step.
 
 use fearless_simd::{dispatch, prelude::*};
 
@@ -22,12 +25,13 @@ pub(super) struct Lanes(State);
 
 impl Lanes {
     pub(super) fn new(states: [[u64; 4]; LANES]) -> Self {
+        let states = states.map(exchange_third);
         Self(std::array::from_fn(|word| std::array::from_fn(|lane| states[lane][word])))
     }
 
     #[cfg(feature = "serde")]
     pub(super) fn states(&self) -> [[u64; 4]; LANES] {
-        std::array::from_fn(|lane| std::array::from_fn(|word| self.0[word][lane]))
+        std::array::from_fn(|lane| exchange_third(std::array::from_fn(|word| self.0[word][lane])))
     }
 
     /// Steps every lane once for each row, writing little-endian words.
@@ -39,6 +43,11 @@ impl Lanes {
         }
         dispatch!(level, simd => fill(simd, &mut self.0, rows));
     }
+}
+
+/// Turns `c` into the next `b`, and back.
+fn exchange_third([a, b, third, d]: [u64; 4]) -> [u64; 4] {
+    [a, b, a ^ b ^ third, d]
 }
 
 #[inline(always)]
@@ -84,11 +93,11 @@ impl<S: Simd> Vector<S> {
 
     #[inline(always)]
     fn step(&mut self, bytes: &mut [u8]) {
-        let [a, b, c, d] = self.0;
+        let [a, b, next_b, d] = self.0;
         let words = Self::rotate_left(a + d, 23) + a;
         let words = if cfg!(target_endian = "big") { words.swap_bytes() } else { words };
         words.to_bytes().store_slice(bytes);
-        self.0 = [a ^ (b ^ d), (a ^ c) ^ b, (a ^ c) ^ (b << 17), Self::rotate_left(b ^ d, 45)];
+        self.0 = [(a ^ d) ^ b, next_b, (a ^ d) ^ (b << 17), Self::rotate_left(b ^ d, 45)];
     }
 
     #[inline(always)]
@@ -97,7 +106,7 @@ impl<S: Simd> Vector<S> {
     }
 }
 
-/// The same step in nine instructions. The compiler does not find the three-way exclusive-ors.
+/// The same step in eight instructions. The compiler does not find the three-way exclusive-ors.
 #[cfg(target_arch = "x86_64")]
 mod avx512 {
     use std::arch::x86_64::*;
@@ -118,13 +127,13 @@ mod avx512 {
             });
             for row in rows {
                 for (half, bytes) in halves.iter_mut().zip(row.as_chunks_mut::<64>().0) {
-                    let [a, b, c, d] = *half;
+                    let [a, b, next_b, d] = *half;
                     let words = _mm512_add_epi64(_mm512_rol_epi64::<23>(_mm512_add_epi64(a, d)), a);
                     u8x64::simd_from(simd, words).store_array(bytes);
                     *half = [
                         _mm512_ternarylogic_epi64::<XOR3>(a, b, d),
-                        _mm512_ternarylogic_epi64::<XOR3>(a, b, c),
-                        _mm512_ternarylogic_epi64::<XOR3>(a, c, _mm512_slli_epi64::<17>(b)),
+                        next_b,
+                        _mm512_ternarylogic_epi64::<XOR3>(a, d, _mm512_slli_epi64::<17>(b)),
                         _mm512_rol_epi64::<45>(_mm512_xor_si512(b, d)),
                     ];
                 }
