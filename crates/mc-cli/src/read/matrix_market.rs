@@ -7,10 +7,11 @@ use super::table::Delimiter;
 use super::{Source, Table};
 use crate::output::brief;
 
+/// Wherever it stands near the top. Read as a list of edges, the line of sizes would be taken for one.
 fn banner(source: &Source) -> Option<(usize, String)> {
-    let (line, text) = source.lines().find(|line| !line.1.trim().is_empty())?;
-    let text = text.trim().strip_prefix('%')?.trim_start_matches('%').to_lowercase();
-    Some((line, text.strip_prefix("matrixmarket")?.to_owned()))
+    source.lines().filter(|line| !line.1.trim().is_empty()).take(20).find_map(|(line, text)| {
+        Some((line, text.to_lowercase().split_once("%matrixmarket")?.1.to_owned()))
+    })
 }
 
 pub(super) fn is_one(source: &Source) -> bool {

@@ -152,6 +152,7 @@ fn edge_lists_take_many_forms() {
     assert_eq!(edges("Source,Target,Type,Weight\na,b,Directed,3").unwrap(), "a>b [3.0]");
     assert_eq!(edges("1e+05 7\n7.0 100000").unwrap(), "100000>7 7>100000 []");
     assert_eq!(edges(MARKET).unwrap(), "2>1 3>3 [0.5, 2.0]");
+    assert_eq!(edges(&format!("% exported\n{MARKET}")).unwrap(), "2>1 3>3 [0.5, 2.0]");
 
     let doubtful = "parent,child\na,b\nb,c";
     assert_refused(edges(doubtful), "line 1: `parent` and `child` never come again");

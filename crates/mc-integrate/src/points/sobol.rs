@@ -57,7 +57,8 @@ impl Line {
     /// The last is padded with 0.
     fn all(words: &[u32]) -> Vec<Self> {
         let low = usize::from(cfg!(target_endian = "big"));
-        let word = |words: &[u32], slot: usize| words.get(slot / 2 + 8 * ((slot % 2) ^ low)).copied();
+        let word =
+            |words: &[u32], slot: usize| words.get(slot / 2 + 8 * ((slot % 2) ^ low)).copied();
         let line = |words| Self(std::array::from_fn(|slot| word(words, slot).unwrap_or(0)));
         words.chunks(16).map(line).collect()
     }
