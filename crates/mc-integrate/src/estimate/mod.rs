@@ -103,9 +103,24 @@ impl Estimate {
     ///
     /// If the number is below 1 or not finite.
     pub fn with_degrees_of_freedom(self, freedom: f64) -> Result<Self, Error> {
+        self.with_error_shape(freedom, 0.0)
+    }
+
+    /// With degrees of freedom and a [`skewness`](Self::skewness), which widens its intervals.
+    ///
+    /// # Errors
+    ///
+    /// If the degrees of freedom are below 1 or not finite, or the skewness is not from -10 to 10.
+    pub fn with_error_shape(self, freedom: f64, skewness: f64) -> Result<Self, Error> {
         Rule::AtLeast(1.0).check("degrees of freedom", freedom)?;
         Rule::Finite.check("degrees of freedom", freedom)?;
-        Ok(Self { shape: Shape::Student { freedom, skewness: 0.0 }, ..self })
+        Rule::AtMost(10.0).check("the size of skewness", skewness.abs())?;
+        Ok(Self { shape: Shape::Student { freedom, skewness }, ..self })
+    }
+
+    /// The skewness that its intervals allow for. It is that of the estimate, not of one value.
+    pub fn skewness(&self) -> f64 {
+        self.shape.skewness()
     }
 
     /// The best guess. Beyond the range of `f64` it is 0 or infinite, with [`Warning::OutOfRange`].

@@ -60,8 +60,7 @@ impl Saved {
         match self.shape {
             Shape::Normal => {}
             Shape::Student { freedom, skewness } => {
-                estimate.with_degrees_of_freedom(freedom)?;
-                Rule::AtMost(10.0).check("the size of skewness", skewness.abs())?;
+                estimate.with_error_shape(freedom, skewness)?;
             }
             Shape::Count { hits, trials, step } => {
                 Rule::AtLeast(2.0).check("trials", trials as f64)?;

@@ -2,14 +2,12 @@
 
 use ndarray::ArrayView1;
 
-use super::{EffectiveSize, MIN_LENGTH, Undefined};
+use super::{BATCHES, EffectiveSize, MIN_LENGTH, Undefined, skewness};
 use crate::estimate::Shape;
 use crate::sums::first_not_finite;
 use crate::tally::Summary;
 use crate::{Error, Estimate, Warning};
 
-/// The error is measured on this many batches, or up to twice as many.
-const BATCHES: usize = 32;
 /// Each batch is kept in this many pieces, whose correlation shows whether it is long enough.
 const PIECES: usize = 16;
 /// With fewer autocorrelation times than this in a batch, the error comes out over 5% too small.
@@ -101,16 +99,18 @@ impl BatchMeans {
         all.merge(&self.open);
         all.add(&self.waiting);
         let length = (self.pieces.len() / BATCHES).clamp(1, PIECES);
-        let mut batches = Summary::default();
-        for pieces in self.pieces.chunks_exact(length) {
+        let mean_of = |pieces| {
             let mut batch = Summary::default();
             batch.add(pieces);
-            batches.add(&[batch.mean()]);
-        }
+            batch.mean()
+        };
+        let means: Vec<_> = self.pieces.chunks_exact(length).map(mean_of).collect();
+        let mut batches = Summary::default();
+        batches.add(&means);
         let unit = all.exponent();
         let share = ((length as u64) << self.level) as f64 / all.count() as f64;
         let std_error = batches.std_dev(unit) * share.sqrt();
-        let shape = Shape::new(Some(batches.count() as f64 - 1.0), 0.0);
+        let shape = Shape::new(Some(batches.count() as f64 - 1.0), skewness::of_mean(&means));
         let mean = crate::exponent::shifted(all.mean(), -unit);
         let estimate =
             Estimate::in_units(mean, std_error, unit, shape).with_evaluations(all.count());

@@ -4,6 +4,7 @@ mod autocovariance;
 mod batch_means;
 mod effective_size;
 mod fft;
+mod skewness;
 
 use ndarray::ArrayView2;
 
@@ -15,6 +16,8 @@ pub use effective_size::EffectiveSize;
 
 /// Each half of a chain needs two values to have a variance.
 const MIN_LENGTH: usize = 4;
+/// Errors and their skewness are measured on this many batches, or up to twice as many.
+const BATCHES: usize = 32;
 /// Below this effective size the autocorrelation time tends to come out too short.
 const ENOUGH: f64 = 100.0;
 
@@ -65,7 +68,10 @@ impl Estimate {
                 let centred = centred?;
                 let effective_size = EffectiveSize::of_centred(&centred).get();
                 let variance = sum(&centred.values, |x| x * x) / (count - 1.0);
+                let batches = centred.values.chunks_exact((chains.len() / BATCHES).max(1));
+                let sums: Vec<_> = batches.map(|batch| sum(batch, |x| x)).collect();
                 let estimate = Self::new(centred.mean, (variance / effective_size).sqrt())?
+                    .with_error_shape((effective_size - 1.0).max(1.0), skewness::of_mean(&sums))?
                     .scaled(1.0, centred.exponent.into())
                     .with_effective_size(effective_size);
                 if effective_size < ENOUGH {

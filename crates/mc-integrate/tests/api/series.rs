@@ -59,6 +59,24 @@ fn batch_means_find_the_error_however_the_series_is_fed() {
     );
 }
 
+/// Of 32 level stretches, two are raised. The mean of 32 such draws has the skewness of a binomial law,
+/// `(1 - 2p) / √(32 p (1 - p))`. Half as much again is allowed for what so few batches cannot show.
+#[test]
+fn excursions_skew_the_mean_and_widen_its_interval() {
+    let exact = 1.5 * 0.875 / 1.875_f64.sqrt();
+    for height in [1.0, -3.0, 1e-250, 1e300] {
+        let level = |(_, i): (usize, usize)| if i / 64 % 16 == 5 { height } else { 0.0 };
+        let series = Array2::from_shape_fn((1, 2_048), level);
+        for estimate in [batch_means(&series, 100), Estimate::from_chains(series.view()).unwrap()] {
+            assert_close(estimate.skewness(), exact * f64::signum(height), 1e-12);
+            let reach = estimate.interval(0.95).end() - estimate.value();
+            // The Edgeworth term is 1.08 times the squared skewness.
+            assert!(reach > 1.96 * 1.99 * estimate.std_error(), "{estimate:?}");
+        }
+    }
+    assert_refused(Estimate::new(0.0, 1.0).unwrap().with_error_shape(9.0, f64::NAN), "NaN");
+}
+
 #[test]
 fn batch_means_warn_of_short_batches_and_refuse_nan() {
     assert!(matches!(

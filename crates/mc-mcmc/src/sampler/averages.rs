@@ -179,7 +179,12 @@ fn pool(chains: &[Estimate]) -> Result<Estimate, Error> {
         let estimate = Estimate::new(mean, between / (count * (count - 1.0)).sqrt())?;
         estimate.with_degrees_of_freedom(count - 1.0)?.with_warning(Warning::Disagreement)
     } else {
-        Estimate::new(mean, within)?.with_degrees_of_freedom(freedom)?
+        // Third cumulants add.
+        let cumulant = |chain: &Estimate| {
+            let weight = if within > 0.0 { chain.std_error() / count / within } else { 0.0 };
+            weight * weight * weight * chain.skewness()
+        };
+        Estimate::new(mean, within)?.with_error_shape(freedom, chains.iter().map(cumulant).sum())?
     };
     let estimate = estimate.with_evaluations(chains.iter().map(Estimate::evaluations).sum());
     // One chain of many may look short by chance.
