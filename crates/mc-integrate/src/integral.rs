@@ -109,7 +109,7 @@ impl<F: Integrand, M: Method> Integral<F, M> {
         let integrate = |budget: &mut Budget<'_>| {
             self.method.integrate(&Problem::new(&self.integrand, &self.measure)?, budget, seed)
         };
-        answer(Budget::run((self.limits, &self.venue, seed), &conclude, &mut progress, integrate)?)
+        answer(Budget::run((self.limits, &self.venue, seed), &conclude, &mut progress, &integrate)?)
     }
 }
 

@@ -103,9 +103,12 @@ impl<F: Fn(&mut Stream) -> V + Sync, V: Outcome> Simulation<F> {
         let trial = &self.trial;
         let start =
             || |rng: &mut Stream, trials, values: &mut [f64]| fill(trial, rng, trials, values);
-        answer(Budget::run((self.limits, &self.venue, seed), &conclude, &mut progress, |budget| {
-            budget.spend(seed, V::OUTPUTS, V::OUTPUTS, start, Tally::estimates)
-        })?)
+        answer(Budget::run(
+            (self.limits, &self.venue, seed),
+            &conclude,
+            &mut progress,
+            &|budget| budget.spend(seed, V::OUTPUTS, V::OUTPUTS, start, Tally::estimates),
+        )?)
     }
 }
 

@@ -6,7 +6,7 @@ use std::ops::{ControlFlow, Range};
 #[cfg(feature = "rayon")]
 use rayon::prelude::*;
 
-use crate::{Seed, SimdLevel, Stream};
+use crate::{Seed, Stream};
 
 /// How many finished blocks a thread may hold before they are merged.
 const MAX_BLOCKS_AHEAD: u64 = 64;
@@ -139,12 +139,22 @@ impl Blocks {
     }
 }
 
-fn run<J: Send, T: Send>(jobs: Vec<J>, work: &(impl Fn(J) -> T + Sync)) -> Vec<T> {
-    let level = SimdLevel::current();
-    let work = |job| level.cap(|| work(job));
+fn run<J: Send, T: Send>(jobs: Vec<J>, work: &(dyn Fn(J) -> T + Sync)) -> Vec<T> {
     #[cfg(feature = "rayon")]
     if jobs.len() > 1 {
-        return jobs.into_par_iter().with_max_len(1).map(work).collect();
+        let mut results: Vec<_> = jobs.iter().map(|_| None).collect();
+        let tasks = jobs.into_iter().zip(&mut results);
+        share(
+            tasks.map(|(job, result)| Box::new(move || *result = Some(work(job))) as _).collect(),
+        );
+        return results.into_iter().flatten().collect();
     }
     jobs.into_iter().map(work).collect()
+}
+
+/// Not generic, so that rayon is compiled once here, and not again for each of a user's closures.
+#[cfg(feature = "rayon")]
+fn share(tasks: Vec<Box<dyn FnOnce() + Send + '_>>) {
+    let level = crate::SimdLevel::current();
+    tasks.into_par_iter().with_max_len(1).for_each(|task| level.cap(task));
 }

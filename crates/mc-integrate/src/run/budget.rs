@@ -42,7 +42,7 @@ impl<'a> Budget<'a> {
         (limits, venue, seed): (Limits, &Venue, Seed),
         conclude: &'a Conclude<'a>,
         callback: &'a mut Callback<'a>,
-        method: impl FnOnce(&mut Self) -> Result<Estimates, Error>,
+        method: &dyn Fn(&mut Self) -> Result<Estimates, Error>,
     ) -> Result<Estimates, Error> {
         let mut budget = Self {
             limits,

@@ -37,6 +37,11 @@ pub(crate) struct Batch<'a> {
     pub exponents: &'a mut [i64],
 }
 
+type RunBatch<'a> = dyn FnMut(&mut Stream, Batch<'_>) -> Result<(), Error> + 'a;
+/// Lends a block the function that runs its batches.
+type WithRun<'a> =
+    dyn Fn(&mut dyn FnMut(&mut RunBatch<'_>) -> Result<(), Error>) -> Result<(), Error> + Sync + 'a;
+
 impl Budget<'_> {
     /// Spends the budget on independent trials of one evaluation each, in parallel, with the same bits
     /// on any number of threads.
@@ -73,13 +78,27 @@ impl Budget<'_> {
         &mut self,
         seed: Seed,
         size: TrialSize,
-        mut total: Tally,
+        total: Tally,
         start: impl Fn() -> Run + Sync,
         read: impl Fn(&Tally) -> Result<Option<Estimates>, Error>,
     ) -> Result<Estimates, Error>
     where
         Run: FnMut(&mut Stream, Batch<'_>) -> Result<(), Error>,
     {
+        let with_run =
+            |block: &mut dyn FnMut(&mut RunBatch<'_>) -> Result<(), Error>| block(&mut start());
+        self.tally_blocks(seed, size, total, &with_run, &read)
+    }
+
+    /// Not generic, so that it is compiled once, and not again for each of a user's functions.
+    fn tally_blocks(
+        &mut self,
+        seed: Seed,
+        size: TrialSize,
+        mut total: Tally,
+        with_run: &WithRun<'_>,
+        read: &dyn Fn(&Tally) -> Result<Option<Estimates>, Error>,
+    ) -> Result<Estimates, Error> {
         let (cost, width) = (size.evaluations, total.summaries().len());
         let batch = (batch_length(size.dimension.max(width)) as u64 / cost).max(1);
         let mut stages = (0..).map(|stage| seed.child(stage));
@@ -98,18 +117,21 @@ impl Budget<'_> {
 
             let empty = total.fork();
             let work = |block: Block| {
-                let (mut rng, mut run, mut tally) = (block.rng(seed), start(), empty.clone());
+                let (mut rng, mut tally) = (block.rng(seed), empty.clone());
                 let (mut values, mut exponents) = (Vec::new(), vec![0; width]);
                 let end = done + block.items().end;
-                for first in (done + block.items().start..end).step_by(batch as usize) {
-                    let trials = first..first.saturating_add(batch).min(end);
-                    values.resize((trials.end - first) as usize * width, 0.0);
-                    run(
-                        &mut rng,
-                        Batch { trials, values: &mut values, exponents: &mut exponents },
-                    )?;
-                    tally.add_shifted(&values, &exponents)?;
-                }
+                with_run(&mut |run| {
+                    for first in (done + block.items().start..end).step_by(batch as usize) {
+                        let trials = first..first.saturating_add(batch).min(end);
+                        values.resize((trials.end - first) as usize * width, 0.0);
+                        run(
+                            &mut rng,
+                            Batch { trials, values: &mut values, exponents: &mut exponents },
+                        )?;
+                        tally.add_shifted(&values, &exponents)?;
+                    }
+                    Ok(())
+                })?;
                 Ok(tally)
             };
             let _ = budget.in_blocks(

@@ -130,15 +130,19 @@ impl<S: Source, F: Fn(&S::Draw) -> V + Sync, V: Outcome> Weighted<S, F> {
         mut progress: impl FnMut(Progress<'_>) -> ControlFlow<()>,
     ) -> Result<V::Answer, Error> {
         Rule::AtLeast(1.0).check("the number of outputs", V::OUTPUTS as f64)?;
-        let estimates =
-            Budget::run((self.limits, &self.venue, seed), &V::conclude, &mut progress, |budget| {
+        let estimates = Budget::run(
+            (self.limits, &self.venue, seed),
+            &V::conclude,
+            &mut progress,
+            &|budget| {
                 estimate(
                     &Evaluated { source: &self.source, function: &self.function },
                     self.scaling,
                     budget,
                     seed,
                 )
-            })?;
+            },
+        )?;
         answer_of_any_size(estimates)
     }
 }

@@ -28,6 +28,14 @@ struct Saved {
     sink: Packed,
 }
 
+impl Saved {
+    /// Not generic, so that the decoder is not compiled again in each user's crate.
+    #[inline(never)]
+    fn unpack(packed: &Packed) -> Result<Self, mc_integrate::Error> {
+        packed.unpack()
+    }
+}
+
 impl<T: Target<K::Position>, K: Kernel<T>> Sampler<T, K>
 where
     K::State: Serialize + DeserializeOwned,
@@ -103,7 +111,7 @@ impl<T: Target<K::Position>, K: Kernel<T>, S: Sink> Chains<'_, '_, T, K, S> {
 
     pub(super) fn unpack_chain(&mut self, chain: usize, packed: &Packed) -> Result<(), Error> {
         let (Saved { walker, sink }, Sampler { target, kernel, .. }) =
-            (packed.unpack()?, self.sampler);
+            (Saved::unpack(packed)?, self.sampler);
         let footing = (self.codec().unpack)(&walker)?;
         self.walkers[chain] = Some(Walker::new(target, kernel, footing, self.plan.thin));
         self.purpose.sinks[chain].unpack(&sink)
