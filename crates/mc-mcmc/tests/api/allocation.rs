@@ -38,5 +38,7 @@ fn streaming_takes_constant_memory() {
         let run = || measure(|| drop(sampler.stream(|x| [x[0] * x[0]], SEED).unwrap())).bytes_max;
         rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(run)
     };
+    // The first normal draw of the process builds the ziggurat.
+    peak(4);
     assert!(peak(1 << 20) <= 2 * peak(1 << 14));
 }
