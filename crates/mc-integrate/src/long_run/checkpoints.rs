@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::io::ErrorKind;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
@@ -30,6 +31,10 @@ pub struct Checkpoints {
     resumed: Option<Arc<Checkpoint>>,
     pub(super) every: Duration,
 }
+
+// Runs hold one. Without these, turning `serde` on would break a program that catches a run's panics.
+impl UnwindSafe for Checkpoints {}
+impl RefUnwindSafe for Checkpoints {}
 
 #[derive(Clone)]
 enum Store {

@@ -108,3 +108,14 @@ fn parts_of_a_run_are_checked_as_they_are_read() {
     assert_refused(read(&text.replace("\"level\":0", "\"level\":70")), "level");
     assert_refused(serde_json::from_str::<Tour>("[0,1,1]"), "city 1 is listed twice");
 }
+
+#[test]
+fn panics_can_be_caught_as_without_the_feature() {
+    let sampler = mc_mcmc::Sampler::new(
+        |_: &[f64]| -> f64 { panic!("mine") },
+        mc_mcmc::RandomWalk::default(),
+    );
+    let sampler = sampler.start([0.0]).checkpoints(mc_mcmc::Checkpoints::with(|_| Ok(())));
+    let caught = std::panic::catch_unwind(|| sampler.run(mc_mcmc::Seed::new(1))).unwrap_err();
+    assert_eq!(caught.downcast_ref(), Some(&"mine"));
+}
