@@ -65,12 +65,13 @@ impl Marks {
 impl Mark {
     /// Whether either end moves against the sum of the momenta from one to the other.
     fn turns(&self, far: &Self, step: f64) -> bool {
-        let (rate, mut sums) = (step.recip(), [[0.0; LANES]; 2]);
-        let momenta = chunks(&self.momentum).iter().zip(chunks(&far.momentum));
-        let travels = chunks(&self.travel).iter().zip(chunks(&far.travel));
-        vectorised(
+        // The loop fills its vectors only if the sums are local to it, and are totalled outside.
+        let sums = vectorised(
             #[inline(always)]
             || {
+                let (rate, mut sums) = (step.recip(), [[0.0; LANES]; 2]);
+                let momenta = chunks(&self.momentum).iter().zip(chunks(&far.momentum));
+                let travels = chunks(&self.travel).iter().zip(chunks(&far.travel));
                 for ((near, far), (from, to)) in momenta.zip(travels) {
                     for i in 0..LANES {
                         let sum = rate * (to[i] - from[i]) + 0.5 * (near[i] + far[i]);
@@ -78,9 +79,10 @@ impl Mark {
                         sums[1][i] += sum * far[i];
                     }
                 }
-                total(sums[0]) <= 0.0 || total(sums[1]) <= 0.0
+                sums
             },
-        )
+        );
+        total(sums[0]) <= 0.0 || total(sums[1]) <= 0.0
     }
 }
 
