@@ -116,7 +116,7 @@ pub enum Error {
         "the matrix must be {rule}, but row {row}, column {column} is off by {excess:?} in correlation"
     )]
     Covariance {
-        /// The property that it lacks: symmetric or semidefinite.
+        /// The property that it lacks, such as symmetric or semidefinite.
         rule: &'static str,
         /// The row at which that failed.
         row: usize,
@@ -142,6 +142,30 @@ pub enum Error {
         expected: f64,
         /// The value given.
         value: f64,
+    },
+    /// The times of a path are out of order.
+    #[error("times must increase from above 0, got {time:?} after {previous:?} at index {index}")]
+    TimeOrder {
+        /// The index of the time that is too early.
+        index: usize,
+        /// That time.
+        time: f64,
+        /// The time before it, or 0.
+        previous: f64,
+    },
+    /// A step of a stochastic differential equation gave a state that is not finite.
+    #[error(
+        "the step from {state:?} at time {time:?} gave {next_state:?} at time {next_time:?}; define the drift and the diffusion for every state, as with `x.max(0.0).sqrt()`, or take shorter steps"
+    )]
+    SdeNotFinite {
+        /// The time at the start of the step.
+        time: f64,
+        /// The state there.
+        state: Vec<f64>,
+        /// The time at the end of the step.
+        next_time: f64,
+        /// The state there.
+        next_state: Vec<f64>,
     },
     /// A request does not fit in memory.
     #[error("{what} needs {}, which is more than is free", Bytes(*bytes))]

@@ -10,6 +10,7 @@
 //! | Weights, or a recurrence | [`Categorical`], [`Alias`], [`GuideTable`], [`Recurrence`] |
 //! | Other distributions | [`Truncated`], [`Mixture`], [`Transformed`], [`OrderStatistic`], [`Extreme`] |
 //! | A multivariate distribution | [`MultivariateNormal`], [`MultivariateT`], [`Dirichlet`], [`Multinomial`], [`Independent`], [`Successive`] |
+//! | A slice of numbers | [`Univariate::quantile_in_place`], [`Univariate::cdf_in_place`], [`Continuous::ln_pdf_in_place`], and the [`vector`] functions |
 //! | A shape | [`UniformBox`], [`UniformBall`], [`UniformSphere`], [`Region`], [`UnderCurve`] |
 //! | Data | [`Ecdf`], [`Histogram`], [`Moments`], [`Covariance`], [`PrincipalComponents`] |
 //!
@@ -37,12 +38,16 @@ mod discrete;
 mod empirical;
 mod error;
 mod inversion;
+mod linear;
 mod multivariate;
 mod numerics;
 mod parameter;
 mod rejection;
+#[doc(hidden)]
+pub mod revised;
 mod special;
 mod tables;
+mod tabulated;
 mod traits;
 pub mod vector;
 
@@ -50,7 +55,7 @@ pub use composition::{
     AnyContinuous, AnyLaw, Atom, Extreme, Mixture, OrderStatistic, Transformed, Truncated,
 };
 pub use continuous::{
-    Beta, Cauchy, ChiSquare, Exponential, Gamma, Laplace, LogNormal, Normal, NormalMethod,
+    Beta, Cauchy, ChiSquare, Exponential, Gamma, Gumbel, Laplace, LogNormal, Normal, NormalMethod,
     NormalSampler, Pareto, Rayleigh, Semicircle, StudentT, Triangular, Uniform, Weibull,
 };
 pub use discrete::{

@@ -20,9 +20,20 @@ pub(crate) fn fill_mapped<R: Rng + ?Sized>(
     draws: &mut [f64],
     function: impl Fn(f64) -> f64 + Copy,
 ) {
+    fill_transformed(source, rng, draws, |draws| map_in_place(draws, function));
+}
+
+/// Fills `draws` from `source`, and calls `transform` on each chunk while it is in the cache.
+#[inline(always)]
+pub(crate) fn fill_transformed<R: Rng + ?Sized>(
+    source: &impl Bulk<f64>,
+    rng: &mut R,
+    draws: &mut [f64],
+    transform: impl Fn(&mut [f64]),
+) {
     for draws in draws.chunks_mut(CHUNK) {
         source.fill(rng, draws);
-        map_in_place(draws, function);
+        transform(draws);
     }
 }
 

@@ -1,7 +1,9 @@
 //! The building blocks of the vectorised `fill` methods.
 //!
-//! A kernel is a plain loop without branches, which [`vectorised`] compiles once for each SIMD
-//! level. Nothing is fused or reordered, so every level gives the bits of the scalar code.
+//! A simple kernel is a plain loop without branches, which [`vectorised`] compiles once for each
+//! SIMD level. Nothing in it is fused or reordered, so every level gives the bits of the scalar
+//! code. Kernels with elementary functions are written with [`lanes`](crate::vector::lanes)
+//! instead.
 
 mod accepted;
 mod derived;
@@ -10,7 +12,7 @@ mod words;
 use mc_rng::vectorised;
 
 pub(crate) use accepted::{Accepted, LANES};
-pub(crate) use derived::{Derived, fill_mapped, fill_zipped, saturate};
+pub(crate) use derived::{Derived, fill_mapped, fill_transformed, fill_zipped, saturate};
 pub(crate) use words::{BLOCK, fill_from_words, for_each_block, one_to_two, open_unit, uniform};
 
 /// Replaces each value `x` by `function(x)`. Mark `function` `#[inline(always)]`.

@@ -59,6 +59,10 @@ impl Continuous for AnyContinuous {
     fn ln_pdf(&self, x: f64) -> f64 {
         self.0.ln_pdf(x)
     }
+
+    fn ln_pdf_in_place(&self, values: &mut [f64]) {
+        self.0.ln_pdf_in_place(values);
+    }
 }
 
 macro_rules! forward_to_inner {

@@ -1,12 +1,14 @@
 //! Mixtures.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use rand::Rng;
 
 use crate::parameter::normalise;
 use crate::prelude::*;
 use crate::special::{DoubleDouble, ExactTails, ln_sum, smaller_tail};
+use crate::tabulated::{MonotoneTable, quantiles_from};
 use crate::{Categorical, Description, Error, Tails, describe};
 
 /// A finite mixture: it picks one of several distributions at random, and draws from that. This is
@@ -29,6 +31,9 @@ pub struct Mixture<D> {
     parts: Vec<D>,
     /// The weights of those components, as the user gave them.
     weights: Vec<f64>,
+    /// The tables of the slice functions, for a continuous mixture.
+    quantiles: Arc<MonotoneTable>,
+    cdfs: Arc<MonotoneTable>,
 }
 
 impl<D: PartialEq> PartialEq for Mixture<D> {
@@ -48,7 +53,8 @@ impl<D> Mixture<D> {
         let (weights, parts): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
         let shares = normalise(&weights)?.into_iter().zip(weights.into_iter().zip(parts));
         let (shares, (weights, parts)): (Vec<_>, _) = shares.filter(|part| part.0 > 0.0).unzip();
-        Ok(Self { choice: Categorical::new(&shares)?, parts, weights })
+        let choice = Categorical::new(&shares)?;
+        Ok(Self { choice, parts, weights, quantiles: Arc::default(), cdfs: Arc::default() })
     }
 
     fn weighted(&self) -> impl Iterator<Item = (f64, &D)> {
@@ -147,6 +153,22 @@ impl<D: Univariate> Univariate for Mixture<D> {
             (all.0.min(own.0), all.1.max(own.1))
         });
         low..=high
+    }
+
+    fn quantile_in_place(&self, values: &mut [f64]) {
+        if self.is_continuous() {
+            quantiles_from(&self.quantiles, self, values);
+        } else {
+            values.iter_mut().for_each(|p| *p = self.quantile(*p));
+        }
+    }
+
+    fn cdf_in_place(&self, values: &mut [f64]) {
+        if self.is_continuous() {
+            self.cdfs.apply(values, &|x| self.cdf(x));
+        } else {
+            values.iter_mut().for_each(|x| *x = self.cdf(*x));
+        }
     }
 
     fn mean(&self) -> Option<f64> {

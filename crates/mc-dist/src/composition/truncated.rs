@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use rand::Rng;
 
-use crate::bulk::{MAX_TRIALS, saturate, uniform};
+use crate::bulk::{BLOCK, MAX_TRIALS, saturate, uniform};
 use crate::continuous::ln_pdf_outside;
 use crate::numerics::first_near;
 use crate::parameter::ends;
@@ -23,6 +23,9 @@ const MIN_SHARE: f64 = 1e-10;
 const MAX_LN_TAIL: f64 = 1e9;
 /// The fraction of the range's probability that may be misplaced at its lower end.
 const NEGLIGIBLE: f64 = 1e-12;
+/// The slice of quantiles keeps 13 digits of a tail that is this share of the inner distribution's
+/// CDF.
+const KEPT_SHARE: f64 = 1e-3;
 
 /// A distribution restricted to a closed range: continuous or discrete, and out to tails of
 /// `exp(-1e9)`.
@@ -151,6 +154,17 @@ impl<D: Univariate + Continuous> Continuous for Truncated<D> {
     fn ln_pdf(&self, x: f64) -> f64 {
         if self.contains(x) { self.inner.ln_pdf(x) - self.ln_mass } else { ln_pdf_outside(x) }
     }
+
+    fn ln_pdf_in_place(&self, values: &mut [f64]) {
+        for values in values.chunks_mut(BLOCK) {
+            let mut points = [0.0; BLOCK];
+            points[..values.len()].copy_from_slice(values);
+            self.inner.ln_pdf_in_place(values);
+            for (value, x) in values.iter_mut().zip(points) {
+                *value = if self.contains(x) { *value - self.ln_mass } else { ln_pdf_outside(x) };
+            }
+        }
+    }
 }
 
 impl<D: Univariate + Discrete<Value: Scalar>> Discrete for Truncated<D> {
@@ -190,6 +204,39 @@ impl<D: Univariate> Univariate for Truncated<D> {
         }
         // Rounding in the whole distribution's probability can carry the guess over a step.
         first_near(self.support(), guess, |x| self.tails(x).reaches(target))
+    }
+
+    fn quantile_in_place(&self, values: &mut [f64]) {
+        let (start, mass) = (self.before.lower(), libm::exp(self.ln_mass));
+        // The inner distribution's slice function takes `start + p * mass`. Outside this range of
+        // `p`, rounding that sum would cost too many digits of the smaller tail.
+        let (least, greatest) =
+            (KEPT_SHARE * start / mass, 1.0 - KEPT_SHARE * (start + mass) / mass);
+        if !(self.is_continuous() && least < greatest && mass > 1e-100) {
+            return values.iter_mut().for_each(|p| *p = self.quantile(*p));
+        }
+        let least = least.max(1e-200);
+        // The scalar quantiles outside that range must not overtake those at its ends.
+        let mut ends = [least, greatest].map(|p| start + p * mass);
+        self.inner.quantile_in_place(&mut ends);
+        let [first, last] = ends.map(|x| x.clamp(self.low, self.high));
+        for values in values.chunks_mut(BLOCK) {
+            let mut probabilities = [0.0; BLOCK];
+            probabilities[..values.len()].copy_from_slice(values);
+            values.iter_mut().for_each(|p| *p = start + *p * mass);
+            self.inner.quantile_in_place(values);
+            for (x, p) in values.iter_mut().zip(probabilities) {
+                *x = if (least..=greatest).contains(&p) {
+                    x.clamp(self.low, self.high)
+                } else {
+                    match self.quantile(p) {
+                        x if p < least && x > first => first,
+                        x if p > greatest && x < last => last,
+                        x => x,
+                    }
+                };
+            }
+        }
     }
 
     fn is_continuous(&self) -> bool {

@@ -11,7 +11,10 @@ use crate::numerics::solve_positive;
 use crate::parameter::shape;
 use crate::prelude::*;
 use crate::special::{incomplete_beta, ln_beta_kernel};
+use crate::tabulated::{Parameters, Tabulated, slices_from_tables};
 use crate::vector::exp_lane;
+use crate::vector::lanes::{Fused, finite_or, map_lanes};
+use crate::vector::logarithm::ln_ratio_or_nan;
 use crate::{Description, Error, Exponential, Tails, describe};
 
 /// The beta distribution, with density `x^(a - 1) (1 - x)^(b - 1) / B(a, b)` on `[0, 1]`.
@@ -121,6 +124,19 @@ impl Continuous for Beta {
             _ => ln_pdf_outside(x),
         }
     }
+
+    fn ln_pdf_in_place(&self, values: &mut [f64]) {
+        // The density is taken relative to that at a typical point, so that large terms do not
+        // cancel.
+        let reference = (self.a + 1.0) / (self.a + self.b + 2.0);
+        let constant = self.ln_pdf(reference);
+        map_lanes!(values, |x| {
+            let ln_x = ln_ratio_or_nan(x, x - reference, reference);
+            let ln_rest = ln_ratio_or_nan(-x + 1.0, -x + reference, 1.0 - reference);
+            let result = ln_x.fma(self.a - 1.0, ln_rest * (self.b - 1.0)) + constant;
+            finite_or(x, result, |x| self.ln_pdf(x))
+        });
+    }
 }
 
 impl Univariate for Beta {
@@ -135,6 +151,8 @@ impl Univariate for Beta {
     fn solve_tails(&self, target: Tails) -> f64 {
         self.quantile_tails(target).lower()
     }
+
+    slices_from_tables!();
 
     fn mean(&self) -> Option<f64> {
         Some(self.a / (self.a + self.b))
@@ -151,6 +169,16 @@ impl Univariate for Beta {
 
     fn describe_parameters(&self) -> Description {
         describe::named("Beta", [("a", self.a), ("b", self.b)])
+    }
+}
+
+impl Tabulated for Beta {
+    fn parameters(&self) -> Parameters {
+        Parameters::shapes([self.a, self.b, 0.0])
+    }
+
+    fn at_origin(&self, _: f64) -> Self {
+        *self
     }
 }
 

@@ -2,12 +2,18 @@
 
 use std::f64::consts::PI;
 
-use super::{sample_by_transform, scaled_exp, symmetric_tails, to_upper_half};
-use crate::bulk::saturate;
+use mc_rng::fearless_simd::prelude::*;
+use rand::Rng;
+
+use super::{scaled_exp, symmetric_tails, to_upper_half};
+use crate::bulk::{fill_transformed, saturate};
 use crate::parameter::{positive, real};
 use crate::prelude::*;
 use crate::special::ln_ratio;
-use crate::vector::sin_cos_turns;
+use crate::tabulated::{Parameters, Tabulated, slices_from_tables};
+use crate::vector::lanes::{Fused, finite_or, map_lanes};
+use crate::vector::logarithm::ln_1p;
+use crate::vector::{sin_cos_turns, tan_from_unit};
 use crate::{Description, Error, Tails, Uniform, describe};
 
 /// The Cauchy distribution, with density `1 / (π scale (1 + z²))` at `z = (x - location) / scale`.
@@ -36,6 +42,14 @@ impl Cauchy {
         Ok(Self { location: real("location", location)?, scale: positive("scale", scale)? })
     }
 
+    /// Does what `draw` does, to a whole slice.
+    fn transform(self, draws: &mut [f64]) {
+        map_lanes!(draws, |u| tan_from_unit(u)
+            .fma(self.scale, self.location)
+            .max(f64::MIN)
+            .min(f64::MAX));
+    }
+
     #[inline(always)]
     fn draw(self, u: f64) -> f64 {
         let (sine, cosine) = sin_cos_turns(0.5 * u);
@@ -43,7 +57,18 @@ impl Cauchy {
     }
 }
 
-sample_by_transform!(Cauchy, Uniform);
+impl Distribution<f64> for Cauchy {
+    #[inline]
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        self.draw(Uniform::sample_standard(rng))
+    }
+}
+
+impl Bulk<f64> for Cauchy {
+    fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [f64]) {
+        fill_transformed(&Uniform::STANDARD, rng, draws, |draws| self.transform(draws));
+    }
+}
 
 impl Continuous for Cauchy {
     fn ln_pdf(&self, x: f64) -> f64 {
@@ -53,6 +78,14 @@ impl Continuous for Cauchy {
             _ => 2.0 * ln_ratio(distance, self.scale),
         };
         -libm::log(PI * self.scale) - ln_decay
+    }
+
+    fn ln_pdf_in_place(&self, values: &mut [f64]) {
+        let (peak, inverse) = (self.ln_pdf(self.location), self.scale.recip());
+        map_lanes!(values, |x| {
+            let z = (x - self.location) * inverse;
+            finite_or(x, -ln_1p(z * z) + peak, |x| self.ln_pdf(x))
+        });
     }
 }
 
@@ -76,6 +109,8 @@ impl Univariate for Cauchy {
         self.location + sign * distance
     }
 
+    slices_from_tables!();
+
     fn mean(&self) -> Option<f64> {
         None
     }
@@ -90,5 +125,15 @@ impl Univariate for Cauchy {
 
     fn describe_parameters(&self) -> Description {
         describe::named("Cauchy", [("location", self.location), ("scale", self.scale)])
+    }
+}
+
+impl Tabulated for Cauchy {
+    fn parameters(&self) -> Parameters {
+        Parameters::location_scale(self.location, self.scale)
+    }
+
+    fn at_origin(&self, scale: f64) -> Self {
+        Self { location: 0.0, scale }
     }
 }

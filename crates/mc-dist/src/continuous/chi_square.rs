@@ -52,6 +52,10 @@ impl Continuous for ChiSquare {
     fn ln_pdf(&self, x: f64) -> f64 {
         self.gamma.ln_pdf(x)
     }
+
+    fn ln_pdf_in_place(&self, values: &mut [f64]) {
+        self.gamma.ln_pdf_in_place(values);
+    }
 }
 
 impl Univariate for ChiSquare {

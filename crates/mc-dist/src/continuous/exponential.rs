@@ -5,9 +5,11 @@ use std::ops::RangeInclusive;
 use rand::Rng;
 
 use super::ln_pdf_outside;
+use crate::bulk::map_in_place;
 use crate::continuous::ziggurat::EXPONENTIAL;
 use crate::parameter::positive;
 use crate::prelude::*;
+use crate::tabulated::{Parameters, Tabulated, slices_from_tables};
 use crate::{Description, Error, Tails, describe};
 
 /// The exponential distribution, with density `exp(-x / scale) / scale` for `x >= 0`.
@@ -74,6 +76,15 @@ impl Continuous for Exponential {
     fn ln_pdf(&self, x: f64) -> f64 {
         if x >= 0.0 { -x / self.scale - libm::log(self.scale) } else { ln_pdf_outside(x) }
     }
+
+    fn ln_pdf_in_place(&self, values: &mut [f64]) {
+        let (scale, ln_scale) = (self.scale, libm::log(self.scale));
+        map_in_place(
+            values,
+            #[inline(always)]
+            move |x| if x < 0.0 { f64::NEG_INFINITY } else { -x / scale - ln_scale },
+        );
+    }
 }
 
 impl Univariate for Exponential {
@@ -89,6 +100,8 @@ impl Univariate for Exponential {
         -self.scale * target.ln_upper()
     }
 
+    slices_from_tables!();
+
     fn mean(&self) -> Option<f64> {
         Some(self.scale)
     }
@@ -103,5 +116,15 @@ impl Univariate for Exponential {
 
     fn describe_parameters(&self) -> Description {
         describe::named("Exponential", [("scale", self.scale)])
+    }
+}
+
+impl Tabulated for Exponential {
+    fn parameters(&self) -> Parameters {
+        Parameters::location_scale(0.0, self.scale)
+    }
+
+    fn at_origin(&self, scale: f64) -> Self {
+        Self { scale }
     }
 }

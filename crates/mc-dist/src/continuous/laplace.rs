@@ -5,9 +5,10 @@ use std::f64::consts::LN_2;
 use rand::Rng;
 
 use super::{symmetric_tails, to_upper_half};
-use crate::bulk::{fill_zipped, uniform};
+use crate::bulk::{fill_zipped, map_in_place, uniform};
 use crate::parameter::{positive, real};
 use crate::prelude::*;
+use crate::tabulated::{Parameters, Tabulated, slices_from_tables};
 use crate::{Description, Error, Exponential, Tails, Uniform, describe};
 
 /// The Laplace distribution, with density `exp(-|x - location| / scale) / (2 scale)`.
@@ -67,6 +68,15 @@ impl Continuous for Laplace {
     fn ln_pdf(&self, x: f64) -> f64 {
         -(x - self.location).abs() / self.scale - libm::log(2.0 * self.scale)
     }
+
+    fn ln_pdf_in_place(&self, values: &mut [f64]) {
+        let (Self { location, scale }, peak) = (*self, self.ln_pdf(self.location));
+        map_in_place(
+            values,
+            #[inline(always)]
+            move |x| peak - (x - location).abs() / scale,
+        );
+    }
 }
 
 impl Univariate for Laplace {
@@ -85,6 +95,8 @@ impl Univariate for Laplace {
         self.location + self.scale * sign * distance
     }
 
+    slices_from_tables!();
+
     fn mean(&self) -> Option<f64> {
         Some(self.location)
     }
@@ -99,5 +111,15 @@ impl Univariate for Laplace {
 
     fn describe_parameters(&self) -> Description {
         describe::named("Laplace", [("location", self.location), ("scale", self.scale)])
+    }
+}
+
+impl Tabulated for Laplace {
+    fn parameters(&self) -> Parameters {
+        Parameters::location_scale(self.location, self.scale)
+    }
+
+    fn at_origin(&self, scale: f64) -> Self {
+        Self { location: 0.0, scale }
     }
 }

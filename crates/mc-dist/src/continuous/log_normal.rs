@@ -2,13 +2,17 @@
 
 use std::ops::RangeInclusive;
 
+use mc_rng::fearless_simd::prelude::*;
 use rand::Rng;
 
 use super::ln_pdf_outside;
-use crate::bulk::{fill_mapped, saturate};
+use crate::bulk::{fill_transformed, map_in_place, saturate};
 use crate::parameter::{positive, real};
 use crate::prelude::*;
-use crate::vector::exp_lane;
+use crate::vector::exponential::exp;
+use crate::vector::lanes::{Fused, finite_or, map_lanes};
+use crate::vector::logarithm::ln_or_nan;
+use crate::vector::{self, exp_lane};
 use crate::{Description, Error, Normal, Tails, describe};
 
 /// The log-normal distribution: that of `exp(Y)` for a [`Normal`] `Y`, which is also how it is
@@ -50,14 +54,12 @@ impl Distribution<f64> for LogNormal {
 
 impl Bulk<f64> for LogNormal {
     fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [f64]) {
-        fill_mapped(
-            &self.logarithm,
-            rng,
-            draws,
-            #[inline(always)]
-            |y| saturate(exp_lane(y)),
-        );
+        fill_transformed(&self.logarithm, rng, draws, saturating_exp);
     }
+}
+
+fn saturating_exp(values: &mut [f64]) {
+    map_lanes!(values, |y| exp(y).min(f64::MAX));
 }
 
 impl Continuous for LogNormal {
@@ -68,6 +70,16 @@ impl Continuous for LogNormal {
         } else {
             ln_pdf_outside(x)
         }
+    }
+
+    fn ln_pdf_in_place(&self, values: &mut [f64]) {
+        let (peak, inverse) =
+            (self.logarithm.ln_pdf(self.log_mean), self.logarithm.std_dev.recip());
+        map_lanes!(values, |x| {
+            let y = ln_or_nan(x);
+            let z = (y - self.log_mean) * inverse;
+            finite_or(x, z.fma(z * -0.5, peak) - y, |x| self.ln_pdf(x))
+        });
     }
 }
 
@@ -82,6 +94,21 @@ impl Univariate for LogNormal {
 
     fn solve_tails(&self, target: Tails) -> f64 {
         libm::exp(self.logarithm.solve_tails(target))
+    }
+
+    fn quantile_in_place(&self, values: &mut [f64]) {
+        self.logarithm.quantile_in_place(values);
+        vector::exp(values);
+    }
+
+    fn cdf_in_place(&self, values: &mut [f64]) {
+        map_in_place(
+            values,
+            #[inline(always)]
+            |x| if x < 0.0 { 0.0 } else { x },
+        );
+        vector::ln(values);
+        self.logarithm.cdf_in_place(values);
     }
 
     fn mean(&self) -> Option<f64> {

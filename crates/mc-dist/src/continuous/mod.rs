@@ -6,6 +6,7 @@ mod cauchy;
 mod chi_square;
 mod exponential;
 mod gamma;
+mod gumbel;
 mod laplace;
 mod log_normal;
 pub(crate) mod normal;
@@ -24,6 +25,7 @@ pub use chi_square::ChiSquare;
 pub use exponential::Exponential;
 pub use gamma::Gamma;
 pub(crate) use gamma::StandardGamma;
+pub use gumbel::Gumbel;
 pub use laplace::Laplace;
 pub use log_normal::LogNormal;
 pub use normal::{Normal, NormalMethod, NormalSampler};
@@ -35,9 +37,13 @@ pub use triangular::Triangular;
 pub use uniform::Uniform;
 pub use weibull::Weibull;
 
+use mc_rng::fearless_simd::prelude::*;
+
 use crate::Tails;
+use crate::vector::lanes::Vector;
 
 /// The log density at a point that is not in the support.
+#[inline(always)]
 pub(crate) fn ln_pdf_outside(x: f64) -> f64 {
     if x.is_nan() { x } else { f64::NEG_INFINITY }
 }
@@ -78,6 +84,13 @@ fn ln_hazard(tails: Tails) -> f64 {
 fn scaled_exp(scale: f64, power: f64) -> f64 {
     let root = crate::vector::exp_lane(0.5 * power);
     scale * root * root
+}
+
+/// [`scaled_exp`] in each lane, but finite.
+#[inline(always)]
+fn saturating_scaled_exp<S: Simd>(scale: f64, power: Vector<S>) -> Vector<S> {
+    let root = crate::vector::exponential::exp(power * 0.5);
+    (root * scale * root).min(f64::MAX)
 }
 
 /// Implements `sample` and `fill` for a distribution whose draw is a function of one standard

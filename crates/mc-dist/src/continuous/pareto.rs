@@ -2,11 +2,17 @@
 
 use std::ops::RangeInclusive;
 
-use super::{ln_pdf_outside, sample_by_transform, scaled_exp};
-use crate::bulk::saturate;
+use mc_rng::fearless_simd::prelude::*;
+use rand::Rng;
+
+use super::{ln_pdf_outside, saturating_scaled_exp, scaled_exp};
+use crate::bulk::{fill_transformed, saturate};
 use crate::parameter::{self, positive};
 use crate::prelude::*;
 use crate::special::ln_ratio;
+use crate::tabulated::{Parameters, Tabulated, slices_from_tables};
+use crate::vector::lanes::{Fused, map_lanes, or_scalar};
+use crate::vector::logarithm::ln_ratio_or_nan;
 use crate::{Description, Error, Exponential, Tails, describe};
 
 /// The Pareto distribution, with `P(X > x) = (minimum / x)^shape` for `x >= minimum`.
@@ -39,6 +45,12 @@ impl Pareto {
         })
     }
 
+    /// Does what `draw` does, to a whole slice.
+    fn transform(self, draws: &mut [f64]) {
+        let power = self.shape.recip();
+        map_lanes!(draws, |hazard| saturating_scaled_exp(self.minimum, hazard * power));
+    }
+
     #[inline(always)]
     fn draw(self, exponential: f64) -> f64 {
         saturate(self.at_hazard(exponential))
@@ -50,7 +62,18 @@ impl Pareto {
     }
 }
 
-sample_by_transform!(Pareto, Exponential);
+impl Distribution<f64> for Pareto {
+    #[inline]
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        self.draw(Exponential::sample_standard(rng))
+    }
+}
+
+impl Bulk<f64> for Pareto {
+    fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [f64]) {
+        fill_transformed(&Exponential::STANDARD, rng, draws, |draws| self.transform(draws));
+    }
+}
 
 impl Continuous for Pareto {
     fn ln_pdf(&self, x: f64) -> f64 {
@@ -59,6 +82,14 @@ impl Continuous for Pareto {
         } else {
             ln_pdf_outside(x)
         }
+    }
+
+    fn ln_pdf_in_place(&self, values: &mut [f64]) {
+        let peak = self.ln_pdf(self.minimum);
+        map_lanes!(values, |x| {
+            let ln_z = ln_ratio_or_nan(x, x - self.minimum, self.minimum);
+            or_scalar(x, ln_z.fma(-(self.shape + 1.0), peak), ln_z.simd_ge(0.0), |x| self.ln_pdf(x))
+        });
     }
 }
 
@@ -78,6 +109,8 @@ impl Univariate for Pareto {
     fn solve_tails(&self, target: Tails) -> f64 {
         self.at_hazard(-target.ln_upper())
     }
+
+    slices_from_tables!();
 
     fn mean(&self) -> Option<f64> {
         Some(self.minimum * (self.shape / (self.shape - 1.0).max(0.0)))
@@ -100,5 +133,15 @@ impl Univariate for Pareto {
 
     fn describe_parameters(&self) -> Description {
         describe::named("Pareto", [("minimum", self.minimum), ("shape", self.shape)])
+    }
+}
+
+impl Tabulated for Pareto {
+    fn parameters(&self) -> Parameters {
+        Parameters::shape_scale(self.shape, self.minimum)
+    }
+
+    fn at_origin(&self, minimum: f64) -> Self {
+        Self { minimum, ..*self }
     }
 }

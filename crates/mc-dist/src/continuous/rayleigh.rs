@@ -7,6 +7,9 @@ use super::{from_ln_hazard, ln_hazard, ln_pdf_outside, sample_by_transform, scal
 use crate::parameter::positive;
 use crate::prelude::*;
 use crate::special::ln_ratio;
+use crate::tabulated::{Parameters, Tabulated, slices_from_tables};
+use crate::vector::lanes::{Fused, finite_or, map_lanes};
+use crate::vector::logarithm::ln_or_nan;
 use crate::{Description, Error, Exponential, Tails, describe};
 
 /// The Rayleigh distribution: the length of a pair of independent normal variables with mean 0 and
@@ -52,6 +55,14 @@ impl Continuous for Rayleigh {
             ln_pdf_outside(x)
         }
     }
+
+    fn ln_pdf_in_place(&self, values: &mut [f64]) {
+        let (ln_scale, inverse) = (libm::log(self.scale), self.scale.recip());
+        map_lanes!(values, |x| {
+            let z = x * inverse;
+            finite_or(x, z.fma(z * -0.5, ln_or_nan(z) - ln_scale), |x| self.ln_pdf(x))
+        });
+    }
 }
 
 impl Univariate for Rayleigh {
@@ -71,6 +82,8 @@ impl Univariate for Rayleigh {
         scaled_exp(SQRT_2 * self.scale, 0.5 * ln_hazard(target))
     }
 
+    slices_from_tables!();
+
     fn mean(&self) -> Option<f64> {
         Some(self.scale * FRAC_PI_2.sqrt())
     }
@@ -85,5 +98,15 @@ impl Univariate for Rayleigh {
 
     fn describe_parameters(&self) -> Description {
         describe::named("Rayleigh", [("scale", self.scale)])
+    }
+}
+
+impl Tabulated for Rayleigh {
+    fn parameters(&self) -> Parameters {
+        Parameters::location_scale(0.0, self.scale)
+    }
+
+    fn at_origin(&self, scale: f64) -> Self {
+        Self { scale }
     }
 }

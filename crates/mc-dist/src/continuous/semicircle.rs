@@ -7,11 +7,12 @@ use rand::Rng;
 
 use super::beta::tails_and_ln_slope;
 use super::{ln_pdf_outside, symmetric_tails, to_upper_half};
-use crate::bulk::{fill_zipped, uniform};
+use crate::bulk::{fill_zipped, map_in_place, uniform};
 use crate::numerics::solve_positive;
 use crate::parameter::{positive, real};
 use crate::prelude::*;
 use crate::special::{incomplete_beta, ln_beta_kernel};
+use crate::tabulated::{Parameters, Tabulated, slices_from_tables};
 use crate::vector::sin_cos_turns;
 use crate::{Description, Error, Tails, Uniform, describe};
 
@@ -47,6 +48,7 @@ impl Semicircle {
     }
 
     /// The distance to the nearer end, in diameters. Measured from one end, it is Beta(1.5, 1.5).
+    #[inline(always)]
     fn depth(self, x: f64) -> f64 {
         // Subtract the smaller of the two terms last, so that rounding does not lose it.
         let sign = 1.0_f64.copysign(x - self.centre);
@@ -89,6 +91,24 @@ impl Continuous for Semicircle {
             _ => ln_pdf_outside(x),
         }
     }
+
+    fn ln_pdf_in_place(&self, values: &mut [f64]) {
+        let (this, constant) = (*self, libm::log(2.0 * FRAC_2_PI / self.radius));
+        map_in_place(
+            values,
+            #[inline(always)]
+            move |x| {
+                let depth = this.depth(x).clamp(0.0, 1.0);
+                depth * (1.0 - depth)
+            },
+        );
+        crate::vector::ln(values);
+        map_in_place(
+            values,
+            #[inline(always)]
+            move |ln| constant + 0.5 * ln,
+        );
+    }
 }
 
 impl Univariate for Semicircle {
@@ -121,6 +141,8 @@ impl Univariate for Semicircle {
         self.centre + self.radius * sign * z
     }
 
+    slices_from_tables!();
+
     fn mean(&self) -> Option<f64> {
         Some(self.centre)
     }
@@ -135,5 +157,15 @@ impl Univariate for Semicircle {
 
     fn describe_parameters(&self) -> Description {
         describe::named("Semicircle", [("centre", self.centre), ("radius", self.radius)])
+    }
+}
+
+impl Tabulated for Semicircle {
+    fn parameters(&self) -> Parameters {
+        Parameters::shapes([self.centre, self.radius, 0.0])
+    }
+
+    fn at_origin(&self, _: f64) -> Self {
+        *self
     }
 }

@@ -11,8 +11,11 @@ use crate::continuous::normal::standard_quantile;
 use crate::numerics::solve_positive;
 use crate::parameter::{positive, real, shape};
 use crate::prelude::*;
-use crate::special::{incomplete_beta, ln_beta_kernel, ln_ratio};
+use crate::special::{Constant, incomplete_beta, ln_beta_kernel, ln_ratio, remembered};
+use crate::tabulated::{Parameters, Tabulated, slices_from_tables};
 use crate::vector::exp_lane;
+use crate::vector::lanes::{Fused, finite_or, map_lanes};
+use crate::vector::logarithm::ln_1p;
 use crate::{Description, Error, Exponential, Normal, Tails, describe};
 
 /// Student's t distribution with `ν` degrees of freedom, whose density is proportional to
@@ -151,15 +154,27 @@ impl Continuous for StudentT {
         if !x.is_finite() {
             return ln_pdf_outside(x);
         }
-        // The density at 0 is 1 / (√ν B(1/2, ν/2)). The kernel gives B at a point where nothing
-        // cancels.
-        let (half, point) = (0.5 * self.degrees, Tails::from_lower((2.0 + self.degrees).recip()));
-        let ln_beta =
-            0.5 * point.ln_lower() + half * point.ln_upper() - ln_beta_kernel(0.5, half, point);
+        let half = 0.5 * self.degrees;
+        let [ln_beta, ln_root] = remembered(Constant::StudentT, [self.degrees, 0.0], || {
+            // The density at 0 is 1 / (√ν B(1/2, ν/2)). The kernel gives B at a point where nothing
+            // cancels.
+            let point = Tails::from_lower((2.0 + self.degrees).recip());
+            let ln_powers = 0.5 * point.ln_lower() + half * point.ln_upper();
+            [ln_powers - ln_beta_kernel(0.5, half, point), 0.5 * libm::log(self.degrees)]
+        });
         (half + 0.5) * self.beta_variable((x - self.location).abs()).ln_upper()
             - ln_beta
-            - 0.5 * libm::log(self.degrees)
+            - ln_root
             - libm::log(self.scale)
+    }
+
+    fn ln_pdf_in_place(&self, values: &mut [f64]) {
+        let (peak, power) = (self.ln_pdf(self.location), -0.5 * (self.degrees + 1.0));
+        let (per_scale, per_degree) = (self.scale.recip(), self.degrees.recip());
+        map_lanes!(values, |x| {
+            let t = (x - self.location) * per_scale;
+            finite_or(x, ln_1p(t * per_degree * t).fma(power, peak), |x| self.ln_pdf(x))
+        });
     }
 }
 
@@ -185,6 +200,8 @@ impl Univariate for StudentT {
                 })
     }
 
+    slices_from_tables!();
+
     fn mean(&self) -> Option<f64> {
         (self.degrees > 1.0).then_some(self.location)
     }
@@ -207,5 +224,15 @@ impl Univariate for StudentT {
         let Self { degrees, location, scale, .. } = *self;
         let values = [("degrees_of_freedom", degrees), ("location", location), ("scale", scale)];
         describe::named("StudentT", values)
+    }
+}
+
+impl Tabulated for StudentT {
+    fn parameters(&self) -> Parameters {
+        Parameters { location: self.location, ..Parameters::shape_scale(self.degrees, self.scale) }
+    }
+
+    fn at_origin(&self, scale: f64) -> Self {
+        Self { location: 0.0, scale, ..*self }
     }
 }

@@ -3,10 +3,14 @@
 use std::ops::RangeInclusive;
 
 use mc_rng::Rule;
+use mc_rng::fearless_simd::prelude::*;
 
 use super::{ln_pdf_outside, sample_by_transform};
 use crate::parameter::real;
 use crate::prelude::*;
+use crate::tabulated::{Parameters, Tabulated, slices_from_tables};
+use crate::vector::lanes::{finite_or, map_lanes};
+use crate::vector::logarithm::ln_or_nan;
 use crate::{Description, Error, Tails, Uniform, describe};
 
 /// The triangular distribution, whose density rises linearly from `low` to `mode`, and falls
@@ -97,6 +101,15 @@ impl Continuous for Triangular {
         };
         libm::log(2.0 * height) - libm::log(self.width())
     }
+
+    fn ln_pdf_in_place(&self, values: &mut [f64]) {
+        let (Self { low, mode, high }, peak) = (*self, self.ln_pdf(self.mode));
+        let (rise, fall) = ((mode - low).recip(), (mode - high).recip());
+        map_lanes!(values, |x| {
+            let height = x.simd_lt(mode).select((x - low) * rise, (x - high) * fall);
+            finite_or(x, ln_or_nan(height) + peak, |x| self.ln_pdf(x))
+        });
+    }
 }
 
 impl Univariate for Triangular {
@@ -120,6 +133,8 @@ impl Univariate for Triangular {
         }
     }
 
+    slices_from_tables!();
+
     fn mean(&self) -> Option<f64> {
         Some((self.low + self.mode + self.high) / 3.0)
     }
@@ -135,5 +150,15 @@ impl Univariate for Triangular {
 
     fn describe_parameters(&self) -> Description {
         describe::named("Triangular", [("low", self.low), ("mode", self.mode), ("high", self.high)])
+    }
+}
+
+impl Tabulated for Triangular {
+    fn parameters(&self) -> Parameters {
+        Parameters::shapes([self.low, self.mode, self.high])
+    }
+
+    fn at_origin(&self, _: f64) -> Self {
+        *self
     }
 }

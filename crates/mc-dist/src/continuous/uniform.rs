@@ -6,7 +6,7 @@ use mc_rng::Rule;
 use rand::Rng;
 
 use super::ln_pdf_outside;
-use crate::bulk::{fill_from_words, open_unit};
+use crate::bulk::{fill_from_words, map_in_place, open_unit};
 use crate::parameter::real;
 use crate::prelude::*;
 use crate::{Description, Error, Tails, describe};
@@ -88,6 +88,15 @@ impl Continuous for Uniform {
     fn ln_pdf(&self, x: f64) -> f64 {
         if self.support().contains(&x) { -libm::log(self.width()) } else { ln_pdf_outside(x) }
     }
+
+    fn ln_pdf_in_place(&self, values: &mut [f64]) {
+        let (support, level) = (self.support(), -libm::log(self.width()));
+        map_in_place(
+            values,
+            #[inline(always)]
+            move |x| if support.contains(&x) { level } else { ln_pdf_outside(x) },
+        );
+    }
 }
 
 impl Univariate for Uniform {
@@ -109,6 +118,30 @@ impl Univariate for Uniform {
         } else {
             self.high - self.width() * target.upper()
         }
+    }
+
+    fn quantile_in_place(&self, values: &mut [f64]) {
+        let (Self { low, high }, width) = (*self, self.width());
+        // Each half is measured from its own end, and they meet in the middle.
+        let middle = low + 0.5 * width;
+        map_in_place(
+            values,
+            #[inline(always)]
+            move |p| {
+                let x =
+                    if p <= 0.5 { low + width * p } else { middle.max(high - width * (1.0 - p)) };
+                if (0.0..=1.0).contains(&p) { x } else { f64::NAN }
+            },
+        );
+    }
+
+    fn cdf_in_place(&self, values: &mut [f64]) {
+        let (low, width) = (self.low, self.width());
+        map_in_place(
+            values,
+            #[inline(always)]
+            move |x| ((x - low) / width).clamp(0.0, 1.0),
+        );
     }
 
     fn mean(&self) -> Option<f64> {

@@ -4,14 +4,20 @@ use std::ops::RangeInclusive;
 
 use mc_rng::special::ln_gamma_1p;
 
+use rand::Rng;
+
 use super::{
-    from_ln_hazard, ln_hazard, ln_pdf_at_edge, ln_pdf_outside, sample_by_transform, scaled_exp,
+    from_ln_hazard, ln_hazard, ln_pdf_at_edge, ln_pdf_outside, saturating_scaled_exp, scaled_exp,
 };
-use crate::bulk::saturate;
+use crate::bulk::{fill_transformed, saturate};
 use crate::parameter::{self, positive};
 use crate::prelude::*;
 use crate::special::ln_ratio;
+use crate::tabulated::{Parameters, Tabulated, slices_from_tables};
+use crate::vector::exponential::exp;
+use crate::vector::lanes::{Fused, finite_or, map_lanes};
 use crate::vector::ln_lane;
+use crate::vector::logarithm::ln_ratio_or_nan;
 use crate::{Description, Error, Exponential, Tails, describe};
 
 /// The Weibull distribution, with `P(X > x) = exp(-(x / scale)^shape)` for `x >= 0`.
@@ -40,6 +46,13 @@ impl Weibull {
         Ok(Self { shape: parameter::shape("shape", shape)?, scale: positive("scale", scale)? })
     }
 
+    /// Does what `draw` does, to a whole slice.
+    fn transform(self, draws: &mut [f64]) {
+        let power = self.shape.recip();
+        crate::vector::ln(draws);
+        map_lanes!(draws, |ln_hazard| saturating_scaled_exp(self.scale, ln_hazard * power));
+    }
+
     #[inline(always)]
     fn draw(self, exponential: f64) -> f64 {
         saturate(self.at_ln_hazard(ln_lane(exponential)))
@@ -51,7 +64,18 @@ impl Weibull {
     }
 }
 
-sample_by_transform!(Weibull, Exponential);
+impl Distribution<f64> for Weibull {
+    #[inline]
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        self.draw(Exponential::sample_standard(rng))
+    }
+}
+
+impl Bulk<f64> for Weibull {
+    fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [f64]) {
+        fill_transformed(&Exponential::STANDARD, rng, draws, |draws| self.transform(draws));
+    }
+}
 
 impl Continuous for Weibull {
     fn ln_pdf(&self, x: f64) -> f64 {
@@ -63,6 +87,15 @@ impl Continuous for Weibull {
         } else {
             ln_pdf_outside(x)
         }
+    }
+
+    fn ln_pdf_in_place(&self, values: &mut [f64]) {
+        let constant = ln_ratio(self.shape, self.scale);
+        map_lanes!(values, |x| {
+            let ln_z = ln_ratio_or_nan(x, x - self.scale, self.scale);
+            let result = ln_z.fma(self.shape - 1.0, constant) - exp(ln_z * self.shape);
+            finite_or(x, result, |x| self.ln_pdf(x))
+        });
     }
 }
 
@@ -82,6 +115,8 @@ impl Univariate for Weibull {
     fn solve_tails(&self, target: Tails) -> f64 {
         self.at_ln_hazard(ln_hazard(target))
     }
+
+    slices_from_tables!();
 
     fn mean(&self) -> Option<f64> {
         Some(scaled_exp(self.scale, ln_gamma_1p(self.shape.recip())))
@@ -110,5 +145,15 @@ impl Univariate for Weibull {
 
     fn describe_parameters(&self) -> Description {
         describe::named("Weibull", [("shape", self.shape), ("scale", self.scale)])
+    }
+}
+
+impl Tabulated for Weibull {
+    fn parameters(&self) -> Parameters {
+        Parameters::shape_scale(self.shape, self.scale)
+    }
+
+    fn at_origin(&self, scale: f64) -> Self {
+        Self { scale, ..*self }
     }
 }

@@ -2,10 +2,10 @@
 
 use rand::Rng;
 
-use crate::bulk::{saturate, uniform};
+use crate::bulk::{fill_transformed, map_in_place, saturate, uniform};
 use crate::prelude::*;
 use crate::traits::forward_univariate;
-use crate::{Description, Tails};
+use crate::{Description, Tails, Uniform, revised};
 
 /// Inverse transform sampling: a draw is the quantile of one uniform, so a larger word gives a
 /// larger draw. See Devroye (1986), *Non-Uniform Random Variate Generation*,
@@ -40,7 +40,15 @@ impl<D: Univariate> Distribution<f64> for Inverse<D> {
     }
 }
 
-impl<D: Univariate> Bulk<f64> for Inverse<D> {}
+impl<D: Univariate> Bulk<f64> for Inverse<D> {
+    fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [f64]) {
+        revised::note(revised::Difference::OtherDraws);
+        fill_transformed(&Uniform::STANDARD, rng, draws, |draws| {
+            self.inner.quantile_in_place(draws);
+            map_in_place(draws, saturate);
+        });
+    }
+}
 
 impl<D: Univariate> Univariate for Inverse<D> {
     forward_univariate!(inner);
@@ -53,5 +61,9 @@ impl<D: Univariate> Univariate for Inverse<D> {
 impl<D: Continuous> Continuous for Inverse<D> {
     fn ln_pdf(&self, x: f64) -> f64 {
         self.inner.ln_pdf(x)
+    }
+
+    fn ln_pdf_in_place(&self, values: &mut [f64]) {
+        self.inner.ln_pdf_in_place(values);
     }
 }

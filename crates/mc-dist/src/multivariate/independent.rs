@@ -4,12 +4,15 @@ use std::sync::Arc;
 
 use rand::Rng;
 
+use super::whole_points;
 use crate::bulk::BLOCK;
+use crate::linear::{Strided, transpose};
 use crate::prelude::*;
 use crate::{Description, Error, describe};
 
 /// A product distribution: a point made of independent parts, each of them continuous or
-/// multivariate.
+/// multivariate. Each part is called once for a block of points, so parts of different types cost
+/// no more than parts of one.
 ///
 /// ```
 /// # use mc_dist::{Exponential, Independent, Normal, Uniform, prelude::*};
@@ -31,6 +34,7 @@ trait Part: Density<[f64]> + Send + Sync {
     fn width(&self) -> usize;
     fn draw(&self, rng: &mut dyn Rng, coordinates: &mut [f64]);
     fn map_from_cube(&self, coordinates: &mut [f64]) -> Result<(), Error>;
+    fn ln_density_of_each(&self, coordinates: &[f64], ln_densities: &mut [f64]);
     fn description(&self) -> Description;
 }
 
@@ -45,6 +49,10 @@ impl<D: Multivariate + Density<[f64]> + Send + Sync> Part for D {
 
     fn map_from_cube(&self, coordinates: &mut [f64]) -> Result<(), Error> {
         self.map_cube(coordinates)
+    }
+
+    fn ln_density_of_each(&self, coordinates: &[f64], ln_densities: &mut [f64]) {
+        self.ln_densities(coordinates, ln_densities);
     }
 
     fn description(&self) -> Description {
@@ -81,38 +89,108 @@ impl Independent {
     }
 }
 
+impl Independent {
+    /// Returns the parts in runs, each with the index of its first coordinate. A run is one part
+    /// with several coordinates, or neighbours that have one each.
+    fn runs(&self) -> impl Iterator<Item = (usize, &[Arc<dyn Part>])> {
+        let runs = self.parts.chunk_by(|left, right| left.width() == 1 && right.width() == 1);
+        runs.scan(0, |next, run| {
+            let first = *next;
+            *next += run.len() * run[0].width();
+            Some((first, run))
+        })
+    }
+
+    /// Copies a block of points, so that each part's share of them is contiguous.
+    fn sort_by_part(&self, points: &[f64], sorted: &mut [f64]) {
+        let count = points.len() / self.dimension;
+        for (first, run) in self.runs() {
+            let (values, slots, width) =
+                (&points[first..], &mut sorted[first * count..], run[0].width());
+            if width == 1 {
+                let source = Strided { values, stride: self.dimension };
+                transpose([count, run.len()], source, Strided { values: slots, stride: count });
+            } else {
+                for (point, slots) in values.chunks(self.dimension).zip(slots.chunks_mut(width)) {
+                    slots.copy_from_slice(&point[..width]);
+                }
+            }
+        }
+    }
+
+    /// Undoes [`sort_by_part`](Self::sort_by_part).
+    fn sort_by_point(&self, sorted: &[f64], points: &mut [f64]) {
+        let count = points.len() / self.dimension;
+        for (first, run) in self.runs() {
+            let (values, slots, width) =
+                (&sorted[first * count..], &mut points[first..], run[0].width());
+            if width == 1 {
+                let target = Strided { values: slots, stride: self.dimension };
+                transpose([run.len(), count], Strided { values, stride: count }, target);
+            } else {
+                for (point, values) in slots.chunks_mut(self.dimension).zip(values.chunks(width)) {
+                    point[..width].copy_from_slice(values);
+                }
+            }
+        }
+    }
+
+    /// Returns each part with its share of a block that is sorted by part.
+    fn shares<'a>(
+        &'a self,
+        mut sorted: &'a mut [f64],
+    ) -> impl Iterator<Item = (&'a dyn Part, &'a mut [f64])> {
+        let count = sorted.len() / self.dimension;
+        self.parts
+            .iter()
+            .map_while(move |part| Some((&**part, sorted.split_off_mut(..count * part.width())?)))
+    }
+}
+
 impl Multivariate for Independent {
     fn dimension(&self) -> usize {
         self.dimension
     }
 
     fn fill_points<R: Rng + ?Sized>(&self, mut rng: &mut R, coordinates: &mut [f64]) {
-        let mut draws = Vec::new();
-        for points in coordinates.chunks_mut(BLOCK * self.dimension) {
-            let mut first = 0;
-            for part in &self.parts {
-                let width = part.width();
-                draws.resize(points.len() / self.dimension * width, 0.0);
-                part.draw(&mut rng, &mut draws);
-                for (point, draw) in
-                    points.chunks_exact_mut(self.dimension).zip(draws.chunks(width))
-                {
-                    point[first..].iter_mut().zip(draw).for_each(|(slot, &x)| *slot = x);
-                }
-                first += width;
-            }
+        let mut sorted = Vec::new();
+        for points in whole_points(coordinates, self.dimension).chunks_mut(BLOCK * self.dimension) {
+            sorted.resize(points.len(), 0.0);
+            self.shares(&mut sorted).for_each(|(part, share)| part.draw(&mut rng, share));
+            self.sort_by_point(&sorted, points);
         }
     }
 
     fn map_cube(&self, coordinates: &mut [f64]) -> Result<(), Error> {
-        for mut point in coordinates.chunks_exact_mut(self.dimension) {
-            for part in &self.parts {
-                let (own, rest) = point.split_at_mut(part.width());
-                part.map_from_cube(own)?;
-                point = rest;
-            }
+        let mut sorted = Vec::new();
+        for points in whole_points(coordinates, self.dimension).chunks_mut(BLOCK * self.dimension) {
+            sorted.resize(points.len(), 0.0);
+            self.sort_by_part(points, &mut sorted);
+            self.shares(&mut sorted).try_for_each(|(part, share)| part.map_from_cube(share))?;
+            self.sort_by_point(&sorted, points);
         }
         Ok(())
+    }
+
+    fn ln_densities(&self, coordinates: &[f64], ln_densities: &mut [f64]) {
+        let count = ln_densities.len().min(coordinates.len() / self.dimension);
+        let (mut sorted, mut terms) = (Vec::new(), vec![0.0; count.min(BLOCK)]);
+        let blocks = coordinates[..count * self.dimension].chunks(BLOCK * self.dimension);
+        for (points, sums) in blocks.zip(ln_densities[..count].chunks_mut(BLOCK)) {
+            sorted.resize(points.len(), 0.0);
+            self.sort_by_part(points, &mut sorted);
+            sums.fill(0.0);
+            for (part, share) in self.shares(&mut sorted) {
+                part.ln_density_of_each(share, &mut terms[..sums.len()]);
+                sums.iter_mut().zip(&terms).for_each(|(sum, term)| *sum += term);
+            }
+            // One part may be at a pole where another is outside its support.
+            for (sum, point) in sums.iter_mut().zip(points.chunks(self.dimension)) {
+                if sum.is_nan() {
+                    *sum = self.ln_density(point);
+                }
+            }
+        }
     }
 
     fn describe_distribution(&self) -> Description {

@@ -32,7 +32,7 @@ fn check_dimension(dimension: usize) -> Result<(), Error> {
 }
 
 /// One point of a distribution, as an array.
-fn point<R: Rng + ?Sized>(distribution: &impl Multivariate, rng: &mut R) -> Array1<f64> {
+pub(crate) fn point<R: Rng + ?Sized>(distribution: &impl Multivariate, rng: &mut R) -> Array1<f64> {
     let mut coordinates = vec![0.0; distribution.dimension()];
     distribution.fill_points(rng, &mut coordinates);
     coordinates.into()
@@ -59,13 +59,14 @@ macro_rules! sample_as_array {
     ($($distribution:ty),*) => {$(
         impl rand::distr::Distribution<Array1<f64>> for $distribution {
             fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Array1<f64> {
-                point(self, rng)
+                crate::multivariate::point(self, rng)
             }
         }
 
         impl crate::Bulk<Array1<f64>> for $distribution {}
     )*};
 }
+pub(crate) use sample_as_array;
 
 sample_as_array!(
     Dirichlet,

@@ -3,8 +3,8 @@
 use ndarray::{Array1, Array2, CowArray, Ix1, Ix2};
 use rand::Rng;
 
-use super::checked_ln_pdf;
-use crate::bulk::saturate;
+use super::{checked_ln_pdf, whole_points};
+use crate::bulk::{BLOCK, saturate};
 use crate::parameter::shape;
 use crate::prelude::*;
 use crate::special::{HALF_LN_TAU, ln_rising};
@@ -75,14 +75,20 @@ impl Multivariate for MultivariateT {
         self.normal.dimension()
     }
 
-    fn fill_points<R: Rng + ?Sized>(&self, rng: &mut R, coordinates: &mut [f64]) {
-        self.normal.fill_with(rng, coordinates, |rng, point, location| {
-            let stretch = saturate((self.degrees / self.chi_square.sample(rng)).sqrt());
-            point
-                .iter_mut()
-                .zip(location)
-                .for_each(|(x, location)| *x = saturate(location + stretch * *x));
-        });
+    fn fill_points<R: Rng + ?Sized>(&self, mut rng: &mut R, coordinates: &mut [f64]) {
+        let (dimension, mut chi_squares) = (self.dimension(), Vec::new());
+        for points in whole_points(coordinates, dimension).chunks_mut(BLOCK * dimension) {
+            let location = self.normal.fill_centred(&mut rng, points);
+            chi_squares.resize(points.len() / dimension, 0.0);
+            self.chi_square.fill(rng, &mut chi_squares);
+            for (point, chi_square) in points.chunks_mut(dimension).zip(&chi_squares) {
+                let stretch = saturate((self.degrees / chi_square).sqrt());
+                point
+                    .iter_mut()
+                    .zip(location)
+                    .for_each(|(x, location)| *x = saturate(location + stretch * *x));
+            }
+        }
     }
 
     fn describe_distribution(&self) -> Description {

@@ -4,10 +4,13 @@
 //! semi-definite matrix". Here the pivots are chosen on the correlation matrix.
 
 use mc_rng::Rule;
+use mc_rng::fearless_simd::prelude::*;
 use ndarray::{Array2, ArrayView2};
 
 use crate::Error;
 use crate::error::{check_matrices, same_size};
+use crate::linear::Row;
+use crate::vector::lanes::{Fused, Vector, dispatch_fused};
 
 /// How far, in correlation, a matrix may be from symmetric and semidefinite. It is chosen near the
 /// square root of the machine epsilon.
@@ -90,12 +93,27 @@ impl Cholesky {
         self.columns.chunks(self.dimension)
     }
 
-    /// Adds the product of the factor and `weights` to a point.
-    #[inline(always)]
-    pub(crate) fn add_product(&self, weights: &[f64], point: &mut [f64]) {
-        for (column, &weight) in self.columns().zip(weights) {
-            point.iter_mut().zip(column).for_each(|(x, entry)| *x += weight * entry);
-        }
+    /// The factor as a matrix, with a row for each coordinate.
+    pub(crate) fn factor(&self) -> ArrayView2<'_, f64> {
+        let transposed = ArrayView2::from_shape((self.rank(), self.dimension), &self.columns);
+        transposed.expect("there is a whole column for each pivot").reversed_axes()
+    }
+
+    /// Returns the squared Mahalanobis lengths of a tile of offsets, which it overwrites. The
+    /// factor must have full rank.
+    pub(crate) fn squared_lengths(&self, offsets: &mut [Row]) -> Row {
+        dispatch_fused!(simd => {
+            let mut squares = Vector::splat(simd, 0.0);
+            for (done, (column, &pivot)) in self.columns().zip(&self.pivots).enumerate() {
+                let weight = Vector::load_array_ref(simd, &offsets[pivot]) / column[pivot];
+                squares = weight.fma(weight, squares);
+                for &i in &self.pivots[done + 1..] {
+                    let offset = Vector::load_array_ref(simd, &offsets[i]);
+                    weight.fma(-column[i], offset).store_array(&mut offsets[i]);
+                }
+            }
+            squares.to_array()
+        })
     }
 
     /// Solves for the weights of the first `count` columns, and subtracts their product from

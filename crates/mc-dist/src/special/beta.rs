@@ -9,7 +9,7 @@
 
 use mc_rng::special::{deviance, ln_gamma_1p, normal_tails, stirling_remainder};
 
-use super::HALF_LN_TAU;
+use super::{Constant, HALF_LN_TAU, remembered};
 use crate::Tails;
 
 /// From here on Stirling's series is good to the last digit.
@@ -49,7 +49,9 @@ pub(crate) fn ln_beta_kernel(a: f64, b: f64, point: Tails) -> f64 {
     let (x, y) = (point.lower(), point.upper());
     if a.min(b) < STIRLING_FROM || x.min(y) < f64::MIN_POSITIVE {
         let (small, large) = (a.min(b), a.max(b));
-        let ln_beta = ln_gamma_1p(small) - libm::log(small) - ln_rising(large, small);
+        let [ln_beta, _] = remembered(Constant::LnBeta, [small, large], || {
+            [ln_gamma_1p(small) - libm::log(small) - ln_rising(large, small), 0.0]
+        });
         return a * point.ln_lower() + b * point.ln_upper() - ln_beta;
     }
     let remainders = stirling_remainder(a + b) - stirling_remainder(a) - stirling_remainder(b);

@@ -10,6 +10,12 @@ pub trait Continuous {
     fn pdf(&self, x: f64) -> f64 {
         libm::exp(self.ln_pdf(x))
     }
+
+    /// Replaces each value by its [`ln_pdf`](Self::ln_pdf). The named distributions do that in
+    /// vector registers, so the last digits may differ from those of `ln_pdf`.
+    fn ln_pdf_in_place(&self, values: &mut [f64]) {
+        values.iter_mut().for_each(|x| *x = self.ln_pdf(*x));
+    }
 }
 
 /// A distribution on integers.

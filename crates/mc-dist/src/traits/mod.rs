@@ -33,6 +33,14 @@ macro_rules! forward_univariate {
             self.$field.solve_tails(target)
         }
 
+        fn quantile_in_place(&self, values: &mut [f64]) {
+            self.$field.quantile_in_place(values);
+        }
+
+        fn cdf_in_place(&self, values: &mut [f64]) {
+            self.$field.cdf_in_place(values);
+        }
+
         fn mean(&self) -> Option<f64> {
             self.$field.mean()
         }

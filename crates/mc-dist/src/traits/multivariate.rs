@@ -3,8 +3,9 @@
 use ndarray::{ArrayRef2, ArrayView1};
 use rand::Rng;
 
+use crate::bulk::{map_in_place, saturate};
 use crate::error::same_size;
-use crate::{Bulk, Continuous, Description, Error, Univariate};
+use crate::{Bulk, Continuous, Density, Description, Error, Univariate};
 
 /// A multivariate distribution: that of a point with a fixed number of real coordinates.
 ///
@@ -24,10 +25,22 @@ pub trait Multivariate {
     /// # Errors
     ///
     /// If the distribution has no such map. Distributions on the line,
-    /// [`UniformBox`](crate::UniformBox), [`MultivariateNormal`](crate::MultivariateNormal) and
-    /// [`Independent`](crate::Independent) parts of these have one.
+    /// [`UniformBox`](crate::UniformBox), [`MultivariateNormal`](crate::MultivariateNormal),
+    /// [`BrownianMotion`](crate::BrownianMotion) and [`Independent`](crate::Independent) parts of
+    /// these have one.
     fn map_cube(&self, _coordinates: &mut [f64]) -> Result<(), Error> {
         Err(Error::NoCubeMap { law: std::any::type_name::<Self>() })
+    }
+
+    /// Writes the [log density](Density::ln_density) of each point into `ln_densities`, for as many
+    /// as both slices hold. The last digits may differ from those of one point at a time.
+    fn ln_densities(&self, coordinates: &[f64], ln_densities: &mut [f64])
+    where
+        Self: Density<[f64]>,
+    {
+        for (point, result) in coordinates.chunks_exact(self.dimension().max(1)).zip(ln_densities) {
+            *result = self.ln_density(point);
+        }
     }
 
     /// The distribution's name and parameters, by which checkpoints and MPI ranks tell it from
@@ -72,8 +85,15 @@ impl<D: Continuous + Bulk<f64> + Univariate> Multivariate for D {
     }
 
     fn map_cube(&self, coordinates: &mut [f64]) -> Result<(), Error> {
-        coordinates.iter_mut().for_each(|u| *u = self.quantile(*u).clamp(f64::MIN, f64::MAX));
+        self.quantile_in_place(coordinates);
+        map_in_place(coordinates, saturate);
         Ok(())
+    }
+
+    fn ln_densities(&self, coordinates: &[f64], ln_densities: &mut [f64]) {
+        let count = coordinates.len().min(ln_densities.len());
+        ln_densities[..count].copy_from_slice(&coordinates[..count]);
+        self.ln_pdf_in_place(&mut ln_densities[..count]);
     }
 
     fn describe_distribution(&self) -> Description {

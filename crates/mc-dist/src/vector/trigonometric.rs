@@ -1,7 +1,10 @@
-//! `sin` and `cos` without branches.
+//! `sin`, `cos` and `tan`.
 
-use std::f64::consts::{FRAC_2_PI, FRAC_PI_2};
+use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, FRAC_PI_4};
 
+use mc_rng::fearless_simd::prelude::*;
+
+use super::lanes::{self, Fused, Vector, splat};
 use super::{ROUNDER, polynomial};
 
 /// The largest angle for the fast path. Up to here the number of quarter turns has 20 bits.
@@ -29,19 +32,50 @@ const COSINE: [f64; 6] = [
     -1.1382614868556325e-11,
 ];
 
+/// The numerator and the denominator of the minimax fit to `tan(π x) (1/4 - x²) / x` in `x²`, for
+/// `|x| <= 1/2`. The first term is π / 4.
+const TANGENT: ([f64; 5], [f64; 4]) = (
+    [
+        FRAC_PI_4,
+        -1.0651096195079286,
+        0.3015003087875643,
+        -0.02201365129362582,
+        2.248049663200704e-4,
+    ],
+    [1.0, -0.646007820731767, 0.09672510676715938, -0.0031729055603246775],
+);
+
+/// The sine and cosine of angles up to `MAX_ANGLE`.
 #[inline(always)]
-pub(crate) fn sin_cos(angle: f64) -> (f64, f64) {
-    let rounded = angle * FRAC_2_PI + ROUNDER;
-    let quarters = rounded - ROUNDER;
+pub(super) fn sin_cos<S: Simd>(angle: Vector<S>) -> (Vector<S>, Vector<S>) {
+    let rounded = angle.fma(FRAC_2_PI, ROUNDER);
+    let (quarters, bits) = (rounded - ROUNDER, rounded.to_bits());
     // What each subtraction rounds away is recovered, and put back at the end.
-    let first = angle - quarters * QUARTER_TURN[0];
-    let second = first - quarters * QUARTER_TURN[1];
-    let third = second - quarters * QUARTER_TURN[2];
-    let lost = ((first - second) - quarters * QUARTER_TURN[1])
-        + ((second - third) - quarters * QUARTER_TURN[2]);
-    let (sine, cosine) =
-        sin_cos_reduced(third + (lost - quarters * QUARTER_TURN[3]), rounded.to_bits());
-    (if angle == 0.0 { angle } else { sine }, cosine)
+    let first = quarters.fma(-QUARTER_TURN[0], angle);
+    let second = quarters.fma(-QUARTER_TURN[1], first);
+    let third = quarters.fma(-QUARTER_TURN[2], second);
+    let lost = quarters.fma(-QUARTER_TURN[1], first - second)
+        + quarters.fma(-QUARTER_TURN[2], second - third);
+    let r = third + quarters.fma(-QUARTER_TURN[3], lost);
+
+    let square = r * r;
+    let sine = (r * square).fma(lanes::polynomial(square, SINE), r);
+    let cosine = square.fma(square.fma(lanes::polynomial(square, COSINE), -0.5), 1.0);
+    // An odd number of quarter turns exchanges the two, and every second one changes a sign.
+    let is_even = (bits & 1).simd_eq(0);
+    let (sine, cosine) = (is_even.select(sine, cosine), is_even.select(cosine, sine));
+    let sine = Vector::from_bits(sine.to_bits() ^ ((bits & 2) << 62));
+    let cosine = Vector::from_bits(cosine.to_bits() ^ (((bits + 1) & 2) << 62));
+    (angle.simd_eq(0.0).select(angle, sine), cosine)
+}
+
+/// `tan(π (u - 1/2))`, for a `u` in `(0, 1)` from which 1/2 and 1 can be subtracted exactly.
+#[inline(always)]
+pub(crate) fn tan_from_unit<S: Simd>(u: Vector<S>) -> Vector<S> {
+    let x = u - 0.5;
+    let square = x * x;
+    x * lanes::polynomial(square, TANGENT.0)
+        / (u * (splat(u, 1.0) - u) * lanes::polynomial(square, TANGENT.1))
 }
 
 /// The sine and cosine of `2π turns`. The argument reduction is exact, since it needs no `π`.

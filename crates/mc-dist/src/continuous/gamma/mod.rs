@@ -14,7 +14,10 @@ use crate::continuous::normal::standard_quantile;
 use crate::numerics::solve_positive;
 use crate::parameter::{self, positive};
 use crate::prelude::*;
-use crate::special::ln_ratio;
+use crate::special::{Constant, ln_ratio, remembered};
+use crate::tabulated::{Parameters, Tabulated, slices_from_tables};
+use crate::vector::lanes::{Fused, finite_or, map_lanes};
+use crate::vector::logarithm::ln_or_nan;
 use crate::{Description, Error, Exponential, Tails, describe};
 pub(crate) use marsaglia_tsang::StandardGamma;
 
@@ -71,11 +74,16 @@ impl Gamma {
 
     /// The logarithm of `x` times the density, for a positive `x`.
     fn ln_kernel(&self, x: f64) -> f64 {
+        let [ln_factorial, ln_shape] = remembered(Constant::Gamma, [self.shape, 0.0], || {
+            [ln_gamma_1p(self.shape), libm::log(self.shape)]
+        });
         let term = match x / self.scale {
             z if z < f64::MIN_POSITIVE => self.ln_near_zero(x),
+            // For small shapes, this is the formula of `ln_poisson_term`.
+            z if self.shape < 10.0 && z.is_finite() => self.shape * libm::log(z) - z - ln_factorial,
             z => ln_poisson_term(self.shape, z),
         };
-        term + libm::log(self.shape)
+        term + ln_shape
     }
 
     /// The logarithm of the CDF, where `x / scale` underflows.
@@ -124,6 +132,18 @@ impl Continuous for Gamma {
             ln_pdf_outside(x)
         }
     }
+
+    fn ln_pdf_in_place(&self, values: &mut [f64]) {
+        // The density is taken relative to that at the mean, so that large terms do not cancel.
+        let units = self.shape.max(1.0);
+        let reference = units * self.scale;
+        let (constant, inverse) = (self.ln_pdf(reference), reference.recip());
+        map_lanes!(values, |x| {
+            let ratio = x * inverse;
+            let change = ln_or_nan(ratio).fma(self.shape - 1.0, (ratio - 1.0) * -units);
+            finite_or(x, change + constant, |x| self.ln_pdf(x))
+        });
+    }
 }
 
 impl Univariate for Gamma {
@@ -150,6 +170,8 @@ impl Univariate for Gamma {
         solve_positive(target, guess, f64::INFINITY, |x| (self.tails(x), self.ln_kernel(x)))
     }
 
+    slices_from_tables!();
+
     fn mean(&self) -> Option<f64> {
         Some(self.shape * self.scale)
     }
@@ -164,5 +186,15 @@ impl Univariate for Gamma {
 
     fn describe_parameters(&self) -> Description {
         describe::named("Gamma", [("shape", self.shape), ("scale", self.scale)])
+    }
+}
+
+impl Tabulated for Gamma {
+    fn parameters(&self) -> Parameters {
+        Parameters::shape_scale(self.shape, self.scale)
+    }
+
+    fn at_origin(&self, scale: f64) -> Self {
+        Self { scale, ..*self }
     }
 }

@@ -2,14 +2,18 @@
 
 mod methods;
 mod quantile;
+mod quantile_table;
 
 use mc_rng::special::normal_tails;
 use rand::Rng;
 
+use crate::bulk::map_in_place;
 use crate::continuous::ziggurat::NORMAL;
 use crate::parameter::{positive, real};
 use crate::prelude::*;
 use crate::special::HALF_LN_TAU;
+use crate::vector::lanes::map_lanes;
+use crate::vector::normal_cdf;
 use crate::{Description, Error, Tails, describe};
 pub use methods::{NormalMethod, NormalSampler};
 pub(crate) use quantile::standard_quantile;
@@ -51,6 +55,7 @@ impl Normal {
         Ok(Self { mean: real("mean", mean)?, std_dev: positive("std_dev", std_dev)? })
     }
 
+    #[inline(always)]
     fn standardise(&self, x: f64) -> f64 {
         (x - self.mean) / self.std_dev
     }
@@ -74,6 +79,18 @@ impl Continuous for Normal {
         let z = self.standardise(x);
         -0.5 * z * z - (HALF_LN_TAU + libm::log(self.std_dev))
     }
+
+    fn ln_pdf_in_place(&self, values: &mut [f64]) {
+        let (this, peak) = (*self, self.ln_pdf(self.mean));
+        map_in_place(
+            values,
+            #[inline(always)]
+            move |x| {
+                let z = this.standardise(x);
+                -0.5 * z * z + peak
+            },
+        );
+    }
 }
 
 impl Univariate for Normal {
@@ -83,6 +100,14 @@ impl Univariate for Normal {
 
     fn solve_tails(&self, target: Tails) -> f64 {
         self.mean + self.std_dev * standard_quantile(target)
+    }
+
+    fn quantile_in_place(&self, values: &mut [f64]) {
+        quantile_table::quantiles(values, self.mean, self.std_dev);
+    }
+
+    fn cdf_in_place(&self, values: &mut [f64]) {
+        map_lanes!(values, |x| normal_cdf((x - self.mean) / self.std_dev));
     }
 
     fn mean(&self) -> Option<f64> {

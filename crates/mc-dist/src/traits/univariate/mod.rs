@@ -104,6 +104,37 @@ pub trait Univariate {
         }
     }
 
+    /// Replaces each probability by its [`quantile`](Self::quantile).
+    ///
+    /// The named continuous distributions, and mixtures of continuous ones, do that in a few
+    /// nanoseconds a value, from a table of polynomials. Each piece of the table is fitted when it
+    /// is first needed, at the cost of ten scalar quantiles. So with new parameters for every few
+    /// values, `quantile` is faster.
+    ///
+    /// In both tails, a result is then within a relative 1e-13 of the scalar quantile of a
+    /// probability whose smaller tail is within a relative 1e-13 of the given one. Distances are
+    /// measured from the distribution's location. A greater probability never gives a smaller
+    /// result, not even by rounding, unless it is below 1e-307, or the result is within 1e-280 of
+    /// that location.
+    ///
+    /// ```
+    /// # use mc_dist::{Gamma, prelude::*};
+    /// let mut values = [0.5, 0.99];
+    /// Gamma::with_scale(1.0, 2.0)?.quantile_in_place(&mut values);
+    /// assert!((values[0] - 4_f64.ln()).abs() + (values[1] - 1e4_f64.ln()).abs() < 1e-13);
+    /// # Ok::<(), mc_dist::Error>(())
+    /// ```
+    fn quantile_in_place(&self, values: &mut [f64]) {
+        values.iter_mut().for_each(|p| *p = self.quantile(*p));
+    }
+
+    /// Replaces each value by its [`cdf`](Self::cdf). Those distributions that have a table for
+    /// [`quantile_in_place`](Self::quantile_in_place) are as fast here, with a relative error of
+    /// 1e-12 in the result or in the argument.
+    fn cdf_in_place(&self, values: &mut [f64]) {
+        values.iter_mut().for_each(|x| *x = self.cdf(*x));
+    }
+
     /// The mean, which may be infinite. `None` if there is none, or if the distribution has no
     /// formula and quadrature does not settle to five digits. It aims for ten.
     fn mean(&self) -> Option<f64> {
