@@ -10,6 +10,7 @@
 //! | Weights, or a recurrence | [`Categorical`], [`Alias`], [`GuideTable`], [`Recurrence`] |
 //! | Other distributions | [`Truncated`], [`Mixture`], [`Transformed`], [`OrderStatistic`], [`Extreme`] |
 //! | A multivariate distribution | [`MultivariateNormal`], [`MultivariateT`], [`Dirichlet`], [`Multinomial`], [`Independent`], [`Successive`] |
+//! | A random path | [`BrownianMotion`], [`GeometricBrownianMotion`]; [`Sde`] and [`SdeSolver`] |
 //! | A slice of numbers | [`Univariate::quantile_in_place`], [`Univariate::cdf_in_place`], [`Continuous::ln_pdf_in_place`], and the [`vector`] functions |
 //! | A shape | [`UniformBox`], [`UniformBall`], [`UniformSphere`], [`Region`], [`UnderCurve`] |
 //! | Data | [`Ecdf`], [`Histogram`], [`Moments`], [`Covariance`], [`PrincipalComponents`] |
@@ -42,6 +43,7 @@ mod linear;
 mod multivariate;
 mod numerics;
 mod parameter;
+mod paths;
 mod rejection;
 #[doc(hidden)]
 pub mod revised;
@@ -72,6 +74,9 @@ pub use mc_rng::{Description, InvalidParameter, Rule, Seed, Stream};
 pub use multivariate::{
     Dirichlet, Independent, Multinomial, MultivariateNormal, MultivariateT, Successive,
     UniformBall, UniformBox, UniformSphere,
+};
+pub use paths::{
+    BrownianMotion, GeometricBrownianMotion, PathConstruction, Scheme, Sde, SdeSolver,
 };
 pub use rejection::{AdaptiveRejection, Candidate, Region, Rejection, UnderCurve};
 pub use tables::AliasTable;
