@@ -2,6 +2,7 @@
 
 mod fit;
 mod named;
+mod slices;
 
 use std::collections::BTreeSet;
 
@@ -60,7 +61,8 @@ fn functions_match_mpmath() {
     for (name, parameters, [x, ln_density, ln_cdf, ln_sf]) in reference() {
         let Named { law, ln_density: ours, is_discrete, .. } = build(name, parameters);
         let ln_tail = ln_cdf.min(ln_sf);
-        // How much a relative change in x moves the smaller tail: no formula beats a few roundings of that.
+        // How much a relative change in x moves the smaller tail: no formula beats a few roundings
+        // of that.
         let condition = (x.abs().ln() + ln_density - ln_tail).exp();
         let allowed = 1e-11 + 4.0 * f64::EPSILON * condition;
         let mut check = |what: &str, got: f64, expected: f64, allowed: f64| {
@@ -84,7 +86,8 @@ fn functions_match_mpmath() {
             law.upper_quantile(ln_sf.exp() + half_step)
         };
         let rounding = 4.0 * f64::EPSILON * (1.0 - ln_tail) / condition;
-        // Where the CDF is nearly flat, rounding moves the quantile by a factor, not by a small share.
+        // Where the CDF is nearly flat, rounding moves the quantile by a factor, not by a small
+        // share.
         let share = 1e-11 + rounding.min(700.0).exp_m1();
         let allowed = if is_discrete { 0.0 } else { x.abs().max(quantile.abs()) * share };
         check("quantile", quantile, x, allowed);
@@ -137,6 +140,7 @@ fn moments_match_quadrature() {
         ("weibull", "1.5 2"),
         ("weibull", "2e4 2"),
         ("rayleigh", "2"),
+        ("gumbel", "1 2"),
         ("pareto", "2 3.5"),
         ("triangular", "1 2 6"),
         ("semicircle", "1 3"),
@@ -266,6 +270,11 @@ proptest! {
         prop_assert!(quantiles.windows(2).all(|pair| pair[0] <= pair[1] || pair[0] - pair[1] <= 1e-12 * pair[0].abs()), "{:?}", quantiles);
         prop_assert!(law.quantile(1.5).is_nan());
         prop_assert!(!law.mean().is_some_and(f64::is_nan) && law.variance().is_none_or(|variance| variance >= 0.0));
+        slices::assert_like_single_values(name, &case, &[0.0, 1e-200, 0.3, 0.5, 0.9, 1.0], &[x, -x]);
+        // Such a logarithm takes only a few values of `f64`, which the fit cannot tell from its exponential.
+        if name == "log_normal" && parameters[1] < 1e-12 * parameters[0].abs() {
+            return Ok(());
+        }
         let way = WAYS[seed as usize % 3];
         let p_value = fit::p_value(law, &(case.draws)(way, &mut Seed::new(seed).rng(), 3_000));
         prop_assert!(p_value > 1e-8, "{:?}: p = {:e}", way, p_value);

@@ -30,10 +30,13 @@ pub fn draws<T: Scalar + Default>(
 }
 
 type Draw = dyn Fn(Way, &mut dyn Rng, usize) -> Vec<f64>;
+type InPlace = dyn Fn(&mut [f64]);
 
 pub struct Named {
     pub law: Box<dyn Univariate>,
     pub ln_density: Box<dyn Fn(f64) -> f64>,
+    /// The log densities of a slice, by the slice method if there is one.
+    pub ln_densities: Box<InPlace>,
     pub draws: Box<Draw>,
     pub is_discrete: bool,
 }
@@ -41,8 +44,11 @@ pub struct Named {
 fn erase<T: Scalar + Default>(
     law: impl Bulk<T> + Density<T> + Univariate + Clone + 'static,
 ) -> Named {
-    let (dense, drawn) = (law.clone(), law.clone());
+    let (dense, each, drawn) = (law.clone(), law.clone(), law.clone());
     Named {
+        ln_densities: Box::new(move |values| {
+            values.iter_mut().for_each(|x| *x = each.ln_density(&T::from_real(*x)));
+        }),
         law: Box::new(law),
         ln_density: Box::new(move |x| dense.ln_density(&T::from_real(x))),
         draws: Box::new(move |way, rng, count| draws(&drawn, way, rng, count)),
@@ -50,7 +56,12 @@ fn erase<T: Scalar + Default>(
     }
 }
 
-pub const NAMES: [&str; 23] = [
+fn continuous(law: impl Bulk<f64> + Continuous + Univariate + Clone + 'static) -> Named {
+    let own = law.clone();
+    Named { ln_densities: Box::new(move |values| own.ln_pdf_in_place(values)), ..erase(law) }
+}
+
+pub const NAMES: [&str; 24] = [
     "uniform",
     "normal",
     "log_normal",
@@ -63,6 +74,7 @@ pub const NAMES: [&str; 23] = [
     "student_t",
     "weibull",
     "rayleigh",
+    "gumbel",
     "pareto",
     "triangular",
     "semicircle",
@@ -79,21 +91,22 @@ pub const NAMES: [&str; 23] = [
 /// Spare parameters are ignored.
 pub fn named(name: &str, p: &[f64]) -> Result<Named, Error> {
     Ok(match name {
-        "uniform" => erase(Uniform::new(p[0], p[1])?),
-        "normal" => erase(Normal::new(p[0], p[1])?),
-        "log_normal" => erase(LogNormal::new(p[0], p[1])?),
-        "exponential" => erase(Exponential::with_scale(p[0])?),
-        "laplace" => erase(Laplace::new(p[0], p[1])?),
-        "cauchy" => erase(Cauchy::new(p[0], p[1])?),
-        "gamma" => erase(Gamma::with_scale(p[0], p[1])?),
-        "chi_square" => erase(ChiSquare::new(p[0])?),
-        "beta" => erase(Beta::new(p[0], p[1])?),
-        "student_t" => erase(StudentT::new(p[0])?),
-        "weibull" => erase(Weibull::with_scale(p[0], p[1])?),
-        "rayleigh" => erase(Rayleigh::new(p[0])?),
-        "pareto" => erase(Pareto::new(p[0], p[1])?),
-        "triangular" => erase(Triangular::new(p[0], p[1], p[2])?),
-        "semicircle" => erase(Semicircle::new(p[0], p[1])?),
+        "uniform" => continuous(Uniform::new(p[0], p[1])?),
+        "normal" => continuous(Normal::new(p[0], p[1])?),
+        "log_normal" => continuous(LogNormal::new(p[0], p[1])?),
+        "exponential" => continuous(Exponential::with_scale(p[0])?),
+        "laplace" => continuous(Laplace::new(p[0], p[1])?),
+        "cauchy" => continuous(Cauchy::new(p[0], p[1])?),
+        "gamma" => continuous(Gamma::with_scale(p[0], p[1])?),
+        "chi_square" => continuous(ChiSquare::new(p[0])?),
+        "beta" => continuous(Beta::new(p[0], p[1])?),
+        "student_t" => continuous(StudentT::new(p[0])?),
+        "weibull" => continuous(Weibull::with_scale(p[0], p[1])?),
+        "rayleigh" => continuous(Rayleigh::new(p[0])?),
+        "gumbel" => continuous(Gumbel::new(p[0], p[1])?),
+        "pareto" => continuous(Pareto::new(p[0], p[1])?),
+        "triangular" => continuous(Triangular::new(p[0], p[1], p[2])?),
+        "semicircle" => continuous(Semicircle::new(p[0], p[1])?),
         "bernoulli" => erase(Bernoulli::new(p[0])?),
         "binomial" => erase(Binomial::new(p[0] as u64, p[1])?),
         "geometric" => erase(Geometric::trials(p[0])?),

@@ -127,6 +127,8 @@ LAWS = [
      lambda x, k, s: (log(k / x) + k * log(x / s) - (x / s) ** k, hazard((x / s) ** k))),
     ("rayleigh", [(1,), (1e-100,), (1e200,)], lambda s: stats.rayleigh(0, s),
      lambda x, s: (log(x / s / s) - (x / s) ** 2 / 2, hazard((x / s) ** 2 / 2))),
+    ("gumbel", [(0, 1), (3e-200, 1e-200), (-40, 1e100)], stats.gumbel_r,
+     lambda x, m, s: (-(x - m) / s - exp(-(x - m) / s) - log(s), hazard(exp(-(x - m) / s))[::-1])),
     ("pareto", [(1, 3), (1e-200, 0.02), (1e200, 1e6)], lambda m, a: stats.pareto(a, 0, m),
      lambda x, m, a: (log(a / x) - a * log(x / m), hazard(a * log(x / m)))),
     ("triangular", [(0, 1, 4), (0, 0, 1), (-1e200, 0, 0), (0, 1e-12, 1)], lambda a, m, b: stats.triang((m - a) / (b - a), a, b - a), triangular),

@@ -33,6 +33,7 @@ fn description_depends_on_the_type_and_on_every_parameter_and_nothing_else() {
         [a = 0, b = 3] Normal::new(a, b)?;
         [a = 2, b = 3] Pareto::new(a, b)?;
         [a = 2] Rayleigh::new(a)?;
+        [a = 2, b = 3] Gumbel::new(a, b)?;
         [a = 0, b = 3] Semicircle::new(a, b)?;
         [a = 2, b = 0, c = 3] StudentT::with_location_scale(a, b, c)?;
         [a = 0, b = 3, c = 9] Triangular::new(a, b, c)?;
@@ -70,6 +71,8 @@ fn description_depends_on_the_type_and_on_every_parameter_and_nothing_else() {
         [a = 0, i = 0, x = 0] MultivariateNormal::new(array![1.0, a], array![[9.0, 1.0], [1.0, 8.0]])?
             .given(&[(i as usize, x)])?;
         [n = 2, a = 0, b = 3] MultivariateT::new(n, array![a], array![[b]])?;
+        [a = 2, n = 3] BrownianMotion::even(a, n as usize)?;
+        [a = 2, b = 3, c = 4, d = 5] BrownianMotion::at([a])?.geometric([b], [c], [d])?;
         [a = 2, n = 3, b = 4] Independent::new(vec![Rayleigh::new(a)?; n as usize])?
             .and(UniformBall::new(2, b)?);
     };

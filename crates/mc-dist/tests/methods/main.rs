@@ -6,8 +6,10 @@ mod empirical;
 #[path = "../laws/fit.rs"]
 mod fit;
 mod inversion;
+mod linear;
 mod multivariate;
 mod numeric_inverse;
+mod paths;
 mod rejection;
 #[cfg(feature = "serde")]
 mod round_trip;

@@ -2,7 +2,7 @@
 //! always within half of one.
 
 use mc_dist::rand::RngExt;
-use mc_dist::vector::{exp, ln, sin_cos};
+use mc_dist::vector::{erfc, exp, exp_m1, ln, ln_1p, pow, sin_cos};
 use mc_rng::SimdLevel;
 
 use crate::{INF, assert_refused, rng};
@@ -30,8 +30,18 @@ fn inputs(shapes: &[fn(f64) -> f64]) -> Vec<f64> {
         .collect()
 }
 
-/// At most 1 float from the reference, and so within 2 units of the truth, at every SIMD level alike.
-fn check(inputs: &[f64], ours: impl Fn(&mut [f64]), reference: fn(f64) -> f64) {
+/// At most 1 float from the reference, and so within 2 units of the truth, at every SIMD level
+/// alike.
+fn check(inputs: &[f64], ours: impl Fn(&mut [f64]), reference: impl Fn(f64) -> f64) {
+    check_within(1, inputs, ours, reference);
+}
+
+fn check_within(
+    floats: u64,
+    inputs: &[f64],
+    ours: impl Fn(&mut [f64]),
+    reference: impl Fn(f64) -> f64,
+) {
     let run = || {
         let mut values = inputs.to_vec();
         ours(&mut values);
@@ -44,7 +54,8 @@ fn check(inputs: &[f64], ours: impl Fn(&mut [f64]), reference: fn(f64) -> f64) {
     for (&x, &got) in inputs.iter().zip(&bits) {
         let (expected, got) = (reference(x), f64::from_bits(got));
         assert!(
-            got.to_bits().abs_diff(expected.to_bits()) <= 1 || (got.is_nan() && expected.is_nan()),
+            got.to_bits().abs_diff(expected.to_bits()) <= floats
+                || (got.is_nan() && expected.is_nan()),
             "{x:e}: {got:e}, not {expected:e}"
         );
     }
@@ -86,4 +97,38 @@ fn sin_and_cos_are_within_two_ulp() {
     check(&angles, |sines| sin_cos(&angles, sines, &mut spare()).unwrap(), f64::sin);
     check(&angles, |cosines| sin_cos(&angles, &mut spare(), cosines).unwrap(), f64::cos);
     assert_refused(sin_cos(&[0.0; 2], &mut [0.0; 2], &mut [0.0; 3]), "cosines must be 2, got 3");
+}
+
+#[test]
+fn exp_m1_and_ln_1p_keep_their_digits_near_zero() {
+    let small: fn(f64) -> f64 = |u| u.powi(41);
+    check(&inputs(&[|u| u, small, |u| 45.0 * u, |u| 760.0 * u]), exp_m1, f64::exp_m1);
+    check(&inputs(&[|u| u, small, |u| (709.0 * u).exp(), |u| u.powi(15) - 1.0]), ln_1p, f64::ln_1p);
+}
+
+#[test]
+fn pow_is_within_two_ulp_and_has_the_special_cases() {
+    let bases = inputs(&[|u| 4.0 * u + 3.5, |u| (744.0 * u).exp(), |u| 1.0 + u.powi(9)]);
+    let bases = &bases[bases.len() - 20_000..];
+    for exponent in [0.0, 1.0, 2.0, -3.0, 0.37, -1e-9, 61.5, -700.2, 3e9, 1e300, INF, f64::NAN] {
+        check(bases, |values| pow(values, exponent), |x| x.powf(exponent));
+    }
+}
+
+#[test]
+fn erfc_is_within_eight_ulp_down_to_underflow() {
+    check_within(7, &inputs(&[|u| u, |u| 6.0 * u, |u| 28.0 * u, |u| u.powi(21)]), erfc, libm::erfc);
+}
+
+/// The log-normal quantile relies on this.
+#[test]
+fn exp_never_steps_backwards() {
+    let halfway: fn(f64) -> f64 = |u| ((30.0 * u).round() + 0.5) * std::f64::consts::LN_2;
+    let mut values: Vec<f64> = inputs(&[|u| u, |u| 3.0 * u, |u| 700.0 * u, halfway])
+        .into_iter()
+        .filter(|x| x.is_finite())
+        .flat_map(|x| [x.next_down(), x, x.next_up()])
+        .collect();
+    exp(&mut values);
+    assert_eq!(values.chunks(3).find(|three| !three.is_sorted()), None);
 }
