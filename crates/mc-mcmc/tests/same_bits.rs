@@ -4,10 +4,15 @@
 //! The fingerprints are pinned output, not independent results. If one must change, say so in the
 //! changelog.
 
+use std::io::Write;
+
 use mc_chain::ndarray::Array2;
 use mc_chain::{Chain, LinkGraph, PageRank, Solver};
 use mc_dist::prelude::*;
-use mc_dist::{Beta, Exponential, Normal, NumericInverse, Poisson, Scalar, Uniform};
+use mc_dist::{
+    Beta, BrownianMotion, Exponential, Gamma, Independent, Normal, NumericInverse, Poisson, Scalar,
+    Uniform,
+};
 use mc_integrate::{
     Allocation, Antithetic, CrossEntropy, Estimate, Halton, Importance, Integral, LatinHypercube,
     Method, Simulation, Sobol, Stratified, Vegas, Weighted,
@@ -21,11 +26,12 @@ use mc_rng::{Blocks, SimdLevel};
 
 const SEED: Seed = Seed::new(7);
 
-const PINNED: [(&str, u64); 13] = [
+const PINNED: [(&str, u64); 14] = [
     ("par_fill", 0x340531ec680ec3ce),
     ("plain", 0x4c66509697fd117b),
-    ("importance", 0xd5246281e42dd49d),
+    ("importance", 0x7a5b9dce601e1d92),
     ("other methods", 0xda74b3b9caf0bb81),
+    ("paths", 0xedcc1d5d78c4541f),
     ("weighted", 0x50caf7a7af72a46d),
     ("simulation", 0x24f98f8b7cc74e98),
     ("chains", 0x12bf721772ea0fd4),
@@ -57,6 +63,16 @@ fn numbers(estimate: Estimate) -> [f64; 4] {
         *estimate.interval(0.95).end(),
         estimate.evaluations() as f64,
     ]
+}
+
+/// Quantile tables, a matrix product and the vector exponential, on Sobol and on random points.
+fn paths() -> impl Iterator<Item = f64> {
+    let share = BrownianMotion::even(1.0, 12).unwrap().geometric([1.0], [0.05], [0.3]).unwrap();
+    let inputs = Independent::of(share).and(Gamma::with_scale(2.5, 1.0).unwrap());
+    let integral =
+        Integral::under(|x: &[f64]| x.iter().sum::<f64>().sqrt(), inputs).evaluations(5_000);
+    let estimates = [integral.run(SEED), integral.method(Sobol::default()).run(SEED)];
+    estimates.into_iter().flat_map(|estimate| numbers(estimate.unwrap()))
 }
 
 /// Each to a tolerance, on a line and in a cube.
@@ -134,7 +150,7 @@ fn spins() -> Vec<f64> {
 }
 
 /// The functions here use only arithmetic and square roots, which every machine rounds alike.
-fn fingerprints() -> [(&'static str, u64); 13] {
+fn fingerprints() -> [(&'static str, u64); 14] {
     let of = |estimate: Estimate| fingerprint(numbers(estimate));
     let ln_target = |x: &[f64]| -(x[0] - 9.0).abs() * (x[0] - 9.0).abs().sqrt();
     let proposal = CrossEntropy::default().for_target(ln_target, Normal::STANDARD, SEED).unwrap();
@@ -168,6 +184,7 @@ fn fingerprints() -> [(&'static str, u64); 13] {
         ("plain", of(plain.evaluations(300_001).run(SEED).unwrap())),
         ("importance", of(importance.run(SEED).unwrap())),
         ("other methods", fingerprint(other_methods())),
+        ("paths", fingerprint(paths())),
         ("weighted", of(weighted.run(SEED).unwrap())),
         ("simulation", of(simulation.run(SEED).unwrap())),
         ("chains", fingerprint(markov_chains())),
@@ -201,6 +218,9 @@ fn same_bits_without_rayon() {
 
 #[test]
 fn same_bits_at_every_simd_level() {
+    // This goes past the test harness, which would hide it unless the test failed.
+    let levels: Vec<String> = SimdLevel::available().iter().map(SimdLevel::to_string).collect();
+    writeln!(std::io::stderr(), "SIMD levels reached: {}", levels.join(", ")).unwrap();
     for level in SimdLevel::available() {
         assert_eq!(level.cap(fingerprints), PINNED, "{level}");
     }

@@ -22,7 +22,7 @@ pub(super) use observers::TrialObserver;
 use observers::WatchedBatches;
 
 /// The revision of the seeded output of all methods. Raise it when any of them changes.
-const REVISION: u32 = 1;
+const REVISION: u32 = 2;
 
 /// The state that a run with checkpoints or ranks has in addition to its budget.
 pub(super) struct ResumableIntegration<'a> {

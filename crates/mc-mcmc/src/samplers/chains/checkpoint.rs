@@ -19,7 +19,7 @@ use crate::{
 };
 
 /// The revision of the seeded output of all kernels. Raise it when any of them changes.
-const REVISION: u32 = 0;
+const REVISION: u32 = 1;
 /// The trial run that compares kernels ends after this many accepted moves, or after this many
 /// steps.
 const TRIAL_MOVES: usize = 8;

@@ -8,10 +8,12 @@
 //! that one block is worked out again under the old limits. This also shows which kind of state the
 //! method keeps.
 
+mod likeness;
 mod sweeps;
 
 use std::ops::ControlFlow;
 
+use mc_dist::revised::{self, Difference};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -72,6 +74,8 @@ struct Migration {
     limits: Limits,
     /// The result of the first block, as it is worked out now.
     first_block: SavedSubtree,
+    /// How far that may differ from the journal's although nothing of the user's has changed.
+    difference: Difference,
     parts: StateParts,
     /// The evaluations of the whole journal.
     spent: u64,
@@ -96,11 +100,12 @@ pub(super) fn migrate(
         rel_tol: resumed.setting("rel_tol"),
         abs_tol: resumed.setting("abs_tol"),
     };
-    let SavedProgress { spent, parts, set } = first_block(task, limits, trials)?;
+    let (progress, difference) = revised::watch(|| first_block(task, limits, trials));
+    let SavedProgress { spent, parts, set } = progress?;
     let set = set.filter(|set| set.items == first.items).ok_or_else(changed)?;
     let first_block = set.subtrees.into_iter().next().ok_or_else(changed)?;
     let spent = spent + entries.iter().map(|entry| entry.evaluations).sum::<u64>();
-    let mut migration = Migration { entries, limits, first_block, parts, spent };
+    let mut migration = Migration { entries, limits, first_block, difference, parts, spent };
 
     let goal = migration.spent - migration.last().evaluations + migration.last().planned();
     let (goal, set) = match task.problem {
@@ -150,18 +155,20 @@ impl Migration {
         Ok(Packed::new(result)?.checksum() == self.entries[0].first)
     }
 
-    /// Checks the first block, for a method whose results have the same form in both versions.
-    fn check_first_block(&self) -> Result<(), Error> {
-        (self.first_block.result.checksum() == self.entries[0].first)
-            .then_some(())
-            .ok_or_else(changed)
+    /// Whether the first block's outputs could be a part of these totals of the first entry.
+    fn resembles(&self, block: &[Summary], total: &[Summary]) -> bool {
+        likeness::could_be_part(block, total, self.difference)
     }
 
     /// Migrates a method of independent trials. The last total is the tally of all trials.
     fn trials(&mut self) -> Result<Option<SavedSet>, Error> {
         let (tally, first): (Tally, Tally) =
             (self.last().total()?, self.first_block.result.unpack()?);
-        if !self.has_first_block(&first.without_outliers().with_auxiliaries_of(&tally))? {
+        let earliest: Tally = self.entries[0].total()?;
+        let is_alike = self.resembles(first.output_summaries(), earliest.output_summaries());
+        if !is_alike
+            && !self.has_first_block(&first.without_outliers().with_auxiliaries_of(&tally))?
+        {
             return Err(changed());
         }
         self.parts.insert(&SavedTrials { stage: 0, tally })?;
@@ -173,7 +180,10 @@ impl Migration {
     fn quasi(&mut self) -> Result<Option<SavedSet>, Error> {
         let SavedQuasiBlocks { values, replicates, .. } = self.first_block.result.unpack()?;
         let SavedSums { leans, .. } = Packed::new(&replicates[0].1)?.unpack()?;
-        if !self.has_first_block(&SavedSums { values, leans })? {
+        let (earliest, _): (Vec<Summary>, Vec<Sums>) = self.entries[0].total()?;
+        if !self.resembles(&values, &earliest)
+            && !self.has_first_block(&SavedSums { values, leans })?
+        {
             return Err(changed());
         }
         let (values, replicates): (Vec<Summary>, Vec<Sums>) = self.last().total()?;
@@ -185,7 +195,12 @@ impl Migration {
 
     /// Migrates the midpoint rule. The entries alternate between a coarse grid and a fine one.
     fn midpoint(&mut self, problem: &Problem<'_>) -> Result<Option<SavedSet>, Error> {
-        self.check_first_block()?;
+        let (first, earliest) = (&self.first_block.result, &self.entries[0]);
+        if first.checksum() != earliest.first
+            && !self.resembles(&first.unpack::<Vec<_>>()?, &earliest.total::<Vec<_>>()?)
+        {
+            return Err(changed());
+        }
         let (last, count) = (self.last(), self.entries.len());
         let side = libm::pow(last.items as f64, 1.0 / problem.dimension() as f64).round() as u64;
         let state = if count.is_multiple_of(2) {
