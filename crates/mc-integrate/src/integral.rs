@@ -3,11 +3,14 @@
 use std::ops::{ControlFlow, RangeInclusive};
 use std::sync::Arc;
 
-use mc_dist::{Density, Multivariate};
+use mc_dist::{Density, Multivariate, Sde, SdeSolver};
 
-use crate::problem::{Measure, answer, with_controls};
+use crate::problem::{Measure, answer, with_controls, with_material_bias};
 use crate::run::{Limits, LongRunOptions, Task, run_methods};
-use crate::{Budget, Description, Error, Integrand, Method, Plain, Problem, Progress, Seed};
+use crate::{
+    Budget, Description, Error, Integrand, Method, Outcome, PathFunction, Plain, Problem, Progress,
+    Seed,
+};
 
 /// The integral of a function over a box, whose sides may be infinite, or under a distribution.
 ///
@@ -73,6 +76,48 @@ impl<F: Integrand> Integral<F> {
     }
 }
 
+impl<F, V, E, const STATES: usize, const NOISES: usize> Integral<PathFunction<F, E, STATES, NOISES>>
+where
+    F: Fn(&[[f64; STATES]]) -> V + Sync,
+    V: Outcome,
+    E: Sde<STATES, NOISES> + Sync,
+{
+    /// States the expectation of a function of the solution of a stochastic differential equation.
+    /// The function gets the state at each time of the solver's motion, without the start.
+    ///
+    /// Each path is solved a second time, with steps twice as long, and the function is called for
+    /// that too. The estimate [warns](crate::Warning::Discretisation) if this shows a bias that
+    /// matters beside its standard error.
+    ///
+    /// ```
+    /// use mc_integrate::dist::{BrownianMotion, Sde, SdeSolver};
+    /// use mc_integrate::{Integral, Seed};
+    ///
+    /// struct Growth;
+    ///
+    /// impl Sde<1, 1> for Growth {
+    ///     fn drift(&self, _: f64, [x]: [f64; 1]) -> [f64; 1] {
+    ///         [x]
+    ///     }
+    ///
+    ///     fn diffusion(&self, _: f64, [x]: [f64; 1]) -> [[f64; 1]; 1] {
+    ///         [[0.2 * x]]
+    ///     }
+    /// }
+    ///
+    /// let solver = SdeSolver::new(Growth, [1.0], BrownianMotion::even(1.0, 16)?)?;
+    /// let mean = Integral::under_sde(|path| path[15][0], solver).run(Seed::new(1))?;
+    /// // The true mean is e. Sixteen steps are too few, and the estimate says so.
+    /// assert!(!mean.interval(0.999).contains(&std::f64::consts::E));
+    /// assert_eq!(mean.warnings().len(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn under_sde(function: F, solver: SdeSolver<E, STATES, NOISES>) -> Self {
+        let motion = solver.motion().clone();
+        Self::under(PathFunction { function, solver }, motion)
+    }
+}
+
 impl<F: Integrand, M: Method> Integral<F, M> {
     /// Sets the method of integration. The default is [`Plain`].
     pub fn method<N: Method>(self, method: N) -> Integral<F, N> {
@@ -124,7 +169,11 @@ impl<F: Integrand, M: Method> Integral<F, M> {
             problem: Some(&problem),
             describe: &describe,
             method: &|budget| self.method.integrate(&problem, budget, seed),
-            conclude: &|raw| with_controls(self.integrand.conclude(raw)?, &self.controls),
+            conclude: &|raw| {
+                let concluded = self.integrand.conclude(raw)?;
+                let uncontrolled = concluded.to_vec();
+                Ok(with_material_bias(with_controls(concluded, &self.controls)?, &uncontrolled))
+            },
         };
         answer(Budget::run(&task, &mut progress)?)
     }

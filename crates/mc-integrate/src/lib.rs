@@ -49,7 +49,9 @@ pub use methods::{
     Sobol, Stratified, Vegas,
 };
 pub use points::{HaltonPoints, PointSet, SobolPoints};
-pub use problem::{Answer, Batched, Conditioned, Difference, Integrand, Outcome, Problem};
+pub use problem::{
+    Answer, Batched, Conditioned, Difference, Integrand, Outcome, PathFunction, Problem,
+};
 pub use run::{Budget, Progress, Stop, TracePoint};
 pub use series::{BatchMeans, EffectiveSize, Undefined, autocorrelation};
 pub use simulation::Simulation;

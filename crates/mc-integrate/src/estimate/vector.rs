@@ -89,6 +89,13 @@ impl Estimates {
         Self { parts: parts.collect(), ..self }
     }
 
+    /// Returns the last estimates, without their outlying trials.
+    pub(crate) fn last(&self, count: usize) -> Self {
+        let skipped = self.len() - count;
+        let entry = |(i, j)| self.correlation[[skipped + i, skipped + j]];
+        Self::from_parts(self[skipped..].to_vec(), Array2::from_shape_fn([count; 2], entry))
+    }
+
     pub(crate) fn first(mut self, count: usize) -> Self {
         self.parts.truncate(count);
         let correlation = Array2::from_shape_fn([count; 2], |place| self.correlation[place]);

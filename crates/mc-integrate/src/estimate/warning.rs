@@ -90,6 +90,14 @@ pub enum Warning {
         /// The number of draws that were so close.
         draws: u64,
     },
+    /// The time steps of a stochastic differential equation bias the result, by an amount that
+    /// matters beside its standard error.
+    #[doc(alias = "Discretization")]
+    Discretisation {
+        /// The estimate with steps twice as long, less this one. It is about the bias, if that is
+        /// proportional to the step.
+        bias: f64,
+    },
 }
 
 impl Warning {
@@ -164,6 +172,10 @@ impl fmt::Display for Warning {
             ),
             Self::NotBitIdentical => f.write_str(
                 "the run went on from the work of another release or machine; the result is sound, but not bit-identical to an unbroken run",
+            ),
+            Self::Discretisation { bias } => write!(
+                f,
+                "the time steps bias the value by about {bias:.1e}, which its error leaves out; use more steps"
             ),
             Self::MassAtEdge { draws } => write!(
                 f,

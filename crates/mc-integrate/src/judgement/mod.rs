@@ -35,6 +35,7 @@
 //! | `tally/replicates.rs` | `HeavyTail` of the values without their weights |
 //! | `series/` | `ShortSeries`, and `NoVariation` for a constant series |
 //! | `methods/` | `NotRandom` (`Midpoint`), `NoVariation` (`Midpoint`, `Antithetic`) |
+//! | `problem/path_function.rs` | `Discretisation` |
 //! | `run/budget.rs` | `ToleranceMissed` |
 //! | `long_run/` | `NotSaved`, `NotBitIdentical` |
 //! | `mc-mcmc` | `Divergences`, `Unmixed`, `MassAtEdge`, and others for its quantiles and partition functions |

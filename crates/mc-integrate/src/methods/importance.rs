@@ -5,7 +5,7 @@ use mc_dist::{Density, Multivariate};
 use crate::error::same_size;
 use crate::numerics::exponent::weigh;
 use crate::run::{Batch, TrialSize};
-use crate::weighted::ln_weight;
+use crate::weighted::ln_ratio;
 use crate::{Budget, Description, Error, Estimates, Method, Problem, Seed, Stream, Tally};
 
 /// The number of points of the domain that are checked to lie in the proposal's support. They find
@@ -42,6 +42,8 @@ pub struct Importance<P> {
 #[derive(Default)]
 struct Scratch {
     points: Vec<f64>,
+    /// The log densities of the points: first under the problem, and then under the proposal.
+    ln_densities: Vec<f64>,
     /// The points that lie within the domain. The next two fields have their log weights and
     /// values.
     inside: Vec<f64>,
@@ -86,10 +88,14 @@ impl<P: Multivariate + Density<[f64]> + Sync> Importance<P> {
         self.proposal.fill_points(rng, &mut scratch.points);
         scratch.inside.clear();
         scratch.ln_weights.clear();
-        for point in scratch.points.chunks(problem.dimension()) {
-            let ln_target = problem.ln_density(point);
+        let points = scratch.points.chunks(problem.dimension());
+        scratch.ln_densities.resize(2 * points.len(), 0.0);
+        let (ln_targets, ln_proposals) = scratch.ln_densities.split_at_mut(points.len());
+        problem.ln_densities(&scratch.points, ln_targets);
+        self.proposal.ln_densities(&scratch.points, ln_proposals);
+        for ((point, &ln_target), &ln_proposal) in points.zip(&*ln_targets).zip(&*ln_proposals) {
             if ln_target != f64::NEG_INFINITY {
-                scratch.ln_weights.push(ln_weight(ln_target, &self.proposal, point)?);
+                scratch.ln_weights.push(ln_ratio(ln_target, ln_proposal, point)?);
                 scratch.inside.extend(point);
             }
         }

@@ -19,6 +19,7 @@ pub(crate) trait PointDistribution: Density<[f64]> + Send + Sync {
     fn width(&self) -> usize;
     fn draw(&self, rng: &mut Stream, coordinates: &mut [f64]);
     fn place(&self, coordinates: &mut [f64]) -> Result<(), mc_dist::Error>;
+    fn ln_density_of_each(&self, coordinates: &[f64], ln_densities: &mut [f64]);
     fn describe(&self) -> Description;
 }
 
@@ -33,6 +34,10 @@ impl<D: Multivariate + Density<[f64]> + Send + Sync> PointDistribution for D {
 
     fn place(&self, coordinates: &mut [f64]) -> Result<(), mc_dist::Error> {
         self.map_cube(coordinates)
+    }
+
+    fn ln_density_of_each(&self, coordinates: &[f64], ln_densities: &mut [f64]) {
+        self.ln_densities(coordinates, ln_densities);
     }
 
     fn describe(&self) -> Description {

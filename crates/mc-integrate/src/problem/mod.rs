@@ -5,6 +5,7 @@ mod far_tail;
 mod integrand;
 mod measure;
 mod outcome;
+mod path_function;
 mod reductions;
 
 use std::fmt;
@@ -25,6 +26,8 @@ pub use outcome::{Answer, Outcome};
 pub(crate) use outcome::{
     answer, answer_of_any_size, count_outputs, known_or_probed_outputs, store_trial, with_controls,
 };
+pub use path_function::PathFunction;
+pub(crate) use path_function::with_material_bias;
 pub use reductions::{Conditioned, Difference};
 
 type Evaluate<'a> = dyn Fn(ChunksExact<'_, f64>, &mut [f64]) -> Result<(), UserError> + Sync + 'a;
@@ -88,6 +91,16 @@ impl<'a> Problem<'a> {
             Some(distribution) => distribution.ln_density(point),
             None if self.domain.contains(point) => 0.0,
             None => f64::NEG_INFINITY,
+        }
+    }
+
+    /// Writes the [`ln_density`](Self::ln_density) of each point.
+    pub(crate) fn ln_densities(&self, points: &[f64], ln_densities: &mut [f64]) {
+        if let Some(distribution) = self.distribution {
+            return distribution.ln_density_of_each(points, ln_densities);
+        }
+        for (point, ln_density) in points.chunks(self.dimension()).zip(ln_densities) {
+            *ln_density = self.ln_density(point);
         }
     }
 

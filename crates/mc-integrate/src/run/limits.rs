@@ -132,7 +132,7 @@ impl StoppingRule {
         }
         for warning in parts.iter().flat_map(Estimate::warnings) {
             wanted = wanted.max(match warning {
-                Warning::OutOfRange | Warning::NotRandom => 0,
+                Warning::OutOfRange | Warning::NotRandom | Warning::Discretisation { .. } => 0,
                 Warning::NoVariation => ENOUGH_EQUAL,
                 _ => *self.second_look.get_or_insert(spent.saturating_mul(SECOND_LOOK_FACTOR)),
             });

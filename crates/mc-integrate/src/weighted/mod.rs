@@ -24,11 +24,12 @@ pub use defensive::Defensive;
 pub use family::Family;
 use sampling::{Evaluated, count_outputs_of, estimate};
 pub use sequential::Sequential;
-pub(crate) use source::ln_weight;
+pub(crate) use source::ln_ratio;
 pub use source::{Proposed, Source};
 pub use weights::Weights;
 
-/// The blocks in which proposals are tuned and checked. Their length is a part of the seeded output.
+/// The blocks in which proposals are tuned and checked. Their length is a part of the seeded
+/// output.
 const BLOCKS: Blocks = Blocks::of(NonZeroU64::new(128).unwrap());
 
 /// Importance sampling in log space, for a target that need not be normalised, or of any type of

@@ -70,7 +70,14 @@ pub(crate) fn ln_weight(
     if ln_target == f64::NEG_INFINITY {
         return Ok(ln_target);
     }
-    match proposal.ln_density(point) {
+    ln_ratio(ln_target, proposal.ln_density(point), point)
+}
+
+/// Works as [`ln_weight`] does, given the proposal's log density.
+#[inline]
+pub(crate) fn ln_ratio(ln_target: f64, ln_proposal: f64, point: &[f64]) -> Result<f64, Error> {
+    match ln_proposal {
+        _ if ln_target == f64::NEG_INFINITY => Ok(ln_target),
         ln_density if ln_density.is_nan() || ln_density == f64::NEG_INFINITY => {
             Err(Error::Uncovered { point: point.to_vec(), ln_density })
         }
@@ -95,8 +102,10 @@ impl<T: Fn(&[f64]) -> f64 + Sync, P: Multivariate + Density<[f64]> + Sync> Sourc
         let dimension = self.proposal.dimension().max(1);
         let mut points = vec![0.0; trials * dimension];
         self.proposal.fill_points(rng, &mut points);
-        points.chunks(dimension).try_for_each(|point| {
-            visit(point, ln_weight((self.ln_target)(point), &self.proposal, point)?)
+        let mut ln_densities = vec![0.0; trials];
+        self.proposal.ln_densities(&points, &mut ln_densities);
+        points.chunks(dimension).zip(ln_densities).try_for_each(|(point, ln_density)| {
+            visit(point, ln_ratio((self.ln_target)(point), ln_density, point)?)
         })
     }
 

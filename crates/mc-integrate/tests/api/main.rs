@@ -10,6 +10,7 @@ mod genz;
 mod importance;
 mod judgement;
 mod outcomes;
+mod paths;
 mod plain;
 mod points;
 mod reduction;
