@@ -8,18 +8,13 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
+
+#include "timing.h"
 
 enum { DIMENSION = 8 };
 
 static gsl_rng *minstd, *fastest;
 static unsigned long *states;
-
-static double now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return time.tv_sec + 1e-9 * time.tv_nsec;
-}
 
 static void run_minstd(size_t items) {
     for (size_t i = 0; i < items; i++) states[i] = gsl_rng_get(minstd);
@@ -129,13 +124,6 @@ int main(void) {
         void (*run)(size_t) = !strcmp(request, "minstd") ? run_minstd : !strcmp(request, "plain") ? run_plain : NULL;
         states = realloc(states, items * sizeof *states);
         if (!run || !states) return 1;
-        int runs = 0;
-        double start = now();
-        do {
-            run(items);
-            runs++;
-        } while (now() - start < 0.01);
-        printf("%g\n", (now() - start) / runs);
-        fflush(stdout);
+        print_time(run, items);
     }
 }

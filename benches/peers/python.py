@@ -10,6 +10,8 @@ from scipy.integrate import qmc_quad
 from scipy.stats import qmc
 from scipy.stats.sampling import NumericalInversePolynomial
 
+import jobs
+
 rng = np.random.Generator(np.random.SFC64(1))  # NumPy's fastest
 
 
@@ -73,6 +75,10 @@ def job(request, items):
         return make(items)
     if request.startswith("sobol-"):
         return sobol_points(int(request.removeprefix("sobol-")), items)
+    if request.startswith("normals-"):
+        return jobs.normal_points(rng, int(request.removeprefix("normals-")), items)
+    if request.startswith("slice-"):
+        return jobs.slice_function(rng, *request.split("-")[1:], items)
     out = np.empty(items)
     inputs = 10 * np.arange(1, items + 1) / items
     weights = np.arange(1, 1001) ** -0.5
@@ -157,8 +163,8 @@ def anneal(dimension, name, bound, seed):
 
 for line in sys.stdin:
     request, items, *rest = line.split()
-    if request in ("genz", "anneal"):
-        print(*(integrate if request == "genz" else anneal)(items, *rest), flush=True)
+    if measure := {"genz": integrate, "anneal": anneal, "asian": jobs.asian}.get(request):
+        print(*measure(items, *rest), flush=True)
         continue
     run = job(request, int(items))
     runs, start = 0, time.perf_counter()

@@ -1,13 +1,13 @@
 //! Which cases and tables belong to each crate.
 
-use crate::cases::{chain, dist, integrate, judgement, limits, mcmc, rng};
-use crate::tables::{accuracy, annealing, command, nuts, scale};
+use crate::cases::{chain, dist, integrate, jobs, judgement, limits, mcmc, mkl, rng, slices};
+use crate::tables::{accuracy, annealing, asian, command, instructions, nuts, scale};
 use crate::{Case, Programs};
 
-/// A crate of the stack, with its cases.
+/// A crate of the stack or another topic, with its cases.
 #[derive(Clone, Copy, Debug)]
 pub struct Layer {
-    /// The crate's name without `mc-`.
+    /// The topic, or the crate's name without `mc-`.
     pub name: &'static str,
     /// Sets up its cases.
     pub cases: fn() -> Vec<Case>,
@@ -15,8 +15,12 @@ pub struct Layer {
     pub second_table: Option<fn(&mut Programs) -> String>,
 }
 
-/// The layers from the lowest up, followed by the comparison with the machine's limits.
+/// The whole jobs and their kernels, the layers from the lowest up, and the comparison with the
+/// machine's limits.
 pub const LAYERS: &[Layer] = &[
+    Layer { name: "jobs", cases: jobs::cases, second_table: Some(asian::table) },
+    Layer { name: "slices", cases: slices::cases, second_table: None },
+    Layer { name: "mkl", cases: mkl::cases, second_table: Some(instructions::table) },
     Layer { name: "rng", cases: rng::cases, second_table: None },
     Layer { name: "dist", cases: dist::cases, second_table: None },
     Layer { name: "integrate", cases: integrate::cases, second_table: Some(accuracy::table) },

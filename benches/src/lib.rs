@@ -13,6 +13,7 @@ pub use case::{Case, Job, Peer, PeerJob};
 pub use compare::table;
 pub use external::{Program, Programs};
 pub use layers::{LAYERS, Layer};
+pub use tables::instructions::repeat_kernel;
 pub use tables::scale::scale_row;
 
 fn thread_pool(threads: usize) -> rayon::ThreadPool {

@@ -1,10 +1,10 @@
 //! `compare LAYER [PART OF A NAME]` prints a layer's tables of ratios. The name `second` selects
-//! only the tables that follow the first. `compare scale ROW` measures one large problem, and is
-//! called by this program itself.
+//! only the tables that follow the first. `compare scale ROW` measures one large problem, and
+//! `compare repeat "KERNEL RUNS"` runs one kernel. This program calls those two itself.
 
 use std::process::ExitCode;
 
-use monte_benches::{LAYERS, Programs, scale_row, table};
+use monte_benches::{LAYERS, Programs, repeat_kernel, scale_row, table};
 
 fn main() -> ExitCode {
     let mut arguments = std::env::args().skip(1);
@@ -13,6 +13,11 @@ fn main() -> ExitCode {
     if name == "scale" {
         let cells = filter.parse().ok().and_then(scale_row).inspect(|cells| print!("{cells}"));
         return cells.map_or(ExitCode::FAILURE, |_| ExitCode::SUCCESS);
+    }
+    if name == "repeat" {
+        let numbers = filter.split_once(' ').and_then(|(a, b)| a.parse().ok().zip(b.parse().ok()));
+        let outcome = numbers.and_then(|(kernel, runs)| repeat_kernel(kernel, runs));
+        return outcome.map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
     }
     let Some(layer) = LAYERS.iter().find(|layer| layer.name == name) else {
         let names: Vec<_> = LAYERS.iter().map(|layer| layer.name).collect();

@@ -1,31 +1,88 @@
 //! `cargo xtask bench`: runs the benchmarks, and writes their tables into `docs/performance.md`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::str::FromStr;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use crate::layer::Layer;
-use crate::workspace::{capture, cargo, rewrite, succeed};
+use crate::workspace::{capture, cargo, rewrite, root, succeed};
 
-pub fn run(layers: &[Layer], data: Option<&Path>) -> Result<()> {
-    if layers.contains(&Layer::Cli) {
+/// Which benchmarks to run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Selection {
+    All,
+    /// The whole jobs, and the kernels that they rest on.
+    Jobs,
+    Layer(Layer),
+}
+
+impl FromStr for Selection {
+    type Err = anyhow::Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match name {
+            "jobs" => Ok(Self::Jobs),
+            _ => name.parse().map(Self::Layer).context("give `jobs` or a layer"),
+        }
+    }
+}
+
+impl Selection {
+    /// The names of its tables, in the benchmarks and in the manual.
+    fn tables(self) -> Vec<String> {
+        match self {
+            Self::Jobs => ["jobs", "slices", "mkl"].map(String::from).into(),
+            Self::Layer(Layer::Integrate) => ["integrate", "judgement"].map(String::from).into(),
+            Self::Layer(layer) => vec![layer.to_string()],
+            Self::All => {
+                let parts = [Self::Jobs].into_iter().chain(Layer::ALL.map(Self::Layer));
+                parts.flat_map(Self::tables).chain(["limits".to_owned()]).collect()
+            }
+        }
+    }
+}
+
+pub fn run(selection: Selection, data: Option<&Path>) -> Result<()> {
+    if matches!(selection, Selection::All | Selection::Layer(Layer::Cli)) {
         succeed(&mut cargo("build --quiet --release -p mc-cli"))?;
     }
-    let limits = (layers == Layer::ALL).then(|| "limits".to_owned());
-    let judgement = layers.contains(&Layer::Integrate).then(|| "judgement".to_owned());
-    for layer in layers.iter().map(Layer::to_string).chain(judgement).chain(limits) {
-        let mut compare = cargo(&format!("run --quiet --release -p monte-benches -- {layer}"));
+    let python = std::env::var_os("PYTHON").map(PathBuf::from).or_else(|| {
+        let warn = |error: &_| eprintln!("The Python peers could not be installed: {error:#}");
+        install_peers().inspect_err(warn).ok()
+    });
+    for name in selection.tables() {
+        let mut compare = cargo(&format!("run --quiet --release -p monte-benches -- {name}"));
+        compare.envs(python.iter().map(|python| ("PYTHON", python)));
         let table = capture(compare.envs(data.map(|data| ("MONTE_DATA", data))))?;
         println!("{table}");
-        rewrite("performance.md", &layer, &format!("{table}\nMeasured on: {}.\n", processor()))?;
+        rewrite("performance.md", &name, &format!("{table}\nMeasured on: {}.\n", processor()))?;
     }
     Ok(())
 }
 
+/// Installs the Python peers into an environment in the target folder, and returns its interpreter.
+fn install_peers() -> Result<PathBuf> {
+    let target = std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into());
+    let environment = root().join(target).join("peers");
+    let python = environment.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
+    if !python.exists() {
+        eprintln!("Installing the Python peers into {}.", environment.display());
+        succeed(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
+    }
+    let mut pip = Command::new(&python);
+    pip.args(["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--requirement"]);
+    succeed(pip.arg(root().join("benches/peers/requirements.txt"))).map(|()| python)
+}
+
 fn processor() -> String {
     let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let model = info
-        .lines()
-        .find_map(|line| Some(line.strip_prefix("model name")?.split_once(':')?.1.trim()));
-    model.unwrap_or(std::env::consts::ARCH).to_owned()
+    let field = |name: &str| {
+        let mut pairs = info.lines().filter_map(|line| line.split_once(':'));
+        pairs.find(|(key, _)| key.trim() == name).map(|(_, value)| value.trim())
+    };
+    // A virtual machine may give only a brand, so the family tells the generation.
+    let family = field("cpu family").map_or(String::new(), |family| format!(", family {family}"));
+    format!("{}{family}", field("model name").unwrap_or(std::env::consts::ARCH))
 }

@@ -30,7 +30,7 @@ cargo xtask validate [LAYER] [--data DIR] [--short | --write]
 cargo xtask audit --seed N [--runs N | --short] [--family NAME [--case N]] [--write]
     Silent misses and false alarms on problems drawn at random from the seed.
     --case shows one problem in full; --write updates docs/audit.md.
-cargo xtask bench [LAYER] [--data DIR]
+cargo xtask bench [jobs | LAYER] [--data DIR]
     Monte beside its peers; updates docs/performance.md.
 cargo xtask ranks
     The efficiency of 1,000 ranks on a simulated network; updates docs/long-runs.md.
@@ -55,13 +55,14 @@ fn main() -> ExitCode {
 fn run() -> Result<()> {
     let mut arguments = lexopt::Parser::from_env();
     let task = arguments.value().and_then(ValueExt::string).unwrap_or_default();
-    let (mut layers, mut data) = (Layer::ALL.to_vec(), None);
+    let (mut layers, mut benchmarks, mut data) = (Layer::ALL.to_vec(), bench::Selection::All, None);
     let (mut depth, mut output) = (Depth::Full, Output::Print);
     let (mut version, mut since, mut mode) = (None, None, Mode::Prepare);
     let (mut seed, mut runs, mut family, mut case) = (None, audit::RUNS, None, None);
     while let Some(argument) = arguments.next()? {
         match (task.as_str(), argument) {
-            ("validate" | "bench", Value(name)) => layers = vec![name.string()?.parse()?],
+            ("validate", Value(name)) => layers = vec![name.string()?.parse()?],
+            ("bench", Value(name)) => benchmarks = name.string()?.parse()?,
             ("validate" | "bench" | "ci", Long("data")) => {
                 data = Some(std::path::absolute(arguments.value()?)?)
             }
@@ -89,7 +90,7 @@ fn run() -> Result<()> {
             let seed = seed.context("give any whole number, as --seed N")?;
             audit::run(audit::Options { seed, runs, family, case, output })
         }
-        "bench" => bench::run(&layers, data.as_deref()),
+        "bench" => bench::run(benchmarks, data.as_deref()),
         "ranks" => ranks::run(),
         "weigh" => weigh::run(),
         "release" => release::run(

@@ -7,7 +7,7 @@ use mc_dist::prelude::*;
 use rand::distr::StandardUniform;
 use rand_distr::weighted::{WeightedAliasIndex, WeightedIndex};
 
-use super::{FILL, bulk, one_by_one, private_rng, stream};
+use super::{FILL, arguments, bulk, in_place, one_by_one, private_rng, stream, valid};
 use crate::{Case, Program};
 
 /// `fill` against a loop over rand_distr and against NumPy.
@@ -49,12 +49,8 @@ fn function(
     theirs: impl Fn(f64) -> f64 + Send + 'static,
     numpy: &'static str,
 ) -> Case {
-    let inputs: Vec<f64> = (1..=FILL).map(|i| 10.0 * i as f64 / FILL as f64).collect();
-    let ours = bulk(inputs.clone(), move |inputs, values| {
-        values.copy_from_slice(inputs);
-        ours(values);
-    });
-    let theirs = bulk(inputs, move |inputs, values| {
+    let ours = in_place(arguments(), ours);
+    let theirs = bulk(arguments(), move |inputs, values| {
         values.iter_mut().zip(inputs).for_each(|(y, x)| *y = theirs(*x))
     });
     Case::new(name, FILL, ours).against("std", theirs).against_program(
@@ -62,10 +58,6 @@ fn function(
         Program::Python,
         numpy,
     )
-}
-
-fn valid<T, E: Debug>(built: Result<T, E>) -> T {
-    built.expect("the parameters are valid")
 }
 
 pub(crate) fn cases() -> Vec<Case> {

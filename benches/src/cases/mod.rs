@@ -4,10 +4,13 @@ pub(crate) mod chain;
 pub(crate) mod dist;
 pub(crate) mod integrate;
 mod ising;
+pub(crate) mod jobs;
 pub(crate) mod judgement;
 pub(crate) mod limits;
 pub(crate) mod mcmc;
+pub(crate) mod mkl;
 pub(crate) mod rng;
+pub(crate) mod slices;
 
 use std::convert::Infallible;
 use std::hint::black_box;
@@ -70,6 +73,26 @@ fn bulk<R: Send + 'static, T: Clone + Default + Send + 'static>(
         fill(&mut rng, &mut buffer);
         black_box(&mut buffer);
     })
+}
+
+/// Copies the inputs, and applies a function of a slice to the copy.
+fn in_place(inputs: Vec<f64>, function: impl Fn(&mut [f64]) + Send + 'static) -> Job {
+    bulk(inputs, move |inputs, values| {
+        // In pieces, so that the copy is still in the first-level cache for the function.
+        for (values, inputs) in values.chunks_mut(1_024).zip(inputs.chunks(1_024)) {
+            values.copy_from_slice(inputs);
+            function(values);
+        }
+    })
+}
+
+/// The arguments of `exp` and `ln`: evenly spread up to 10.
+fn arguments() -> Vec<f64> {
+    (1..=FILL).map(|i| 10.0 * i as f64 / FILL as f64).collect()
+}
+
+fn valid<T, E: std::fmt::Debug>(built: Result<T, E>) -> T {
+    built.expect("the parameters are valid")
 }
 
 /// Fills a buffer by a loop. The generator is a local there, so its state can stay in registers.

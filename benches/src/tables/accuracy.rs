@@ -5,17 +5,15 @@
 mod genz;
 
 use std::fmt::Write;
-use std::time::Instant;
 
-use mc_integrate::{Method, Seed, Sobol, Vegas};
+use mc_integrate::{Method, Sobol, Vegas};
 
+use super::same_error::{Score, score, scores_by_budget, time_to};
 use crate::{Program, Programs};
 use genz::Genz;
 
 /// The evaluations that each peer may spend on an integral.
 const EVALUATIONS: usize = 1 << 18;
-/// The number of runs from which each error and time is computed.
-const SEEDS: u64 = 16;
 /// The powers of two that Monte's budget runs through.
 const BUDGETS: std::ops::RangeInclusive<u32> = 9..=23;
 
@@ -73,49 +71,11 @@ const COMPARISONS: [Comparison; 5] = [
     },
 ];
 
-/// The logarithms of the median seconds of a run, and of the root mean square of the true error.
-#[derive(Clone, Copy)]
-struct Score {
-    time: f64,
-    error: f64,
-}
-
-/// Scores a method over all the seeds. `run` returns the seconds and the estimate for one seed.
-fn score(exact: f64, run: impl FnMut(u64) -> Option<(f64, f64)>) -> Option<Score> {
-    let runs: Vec<_> = (1..=SEEDS).map(run).collect::<Option<_>>()?;
-    let squares: f64 = runs.iter().map(|(_, value)| (value - exact).powi(2)).sum();
-    let time = crate::compare::median(runs.iter().map(|run| run.0).collect());
-    Some(Score { time: time.ln(), error: (squares / SEEDS as f64).sqrt().ln() })
-}
-
-/// Monte's scores at budgets that double, until one is below this error.
-fn scores_by_budget(problem: &Genz, method: impl Method + Copy, error: f64) -> Vec<Score> {
-    let mut scores: Vec<Score> = Vec::new();
-    for power in BUDGETS {
-        let integral = problem.integral().method(method).evaluations(1 << power);
-        scores.extend(score(problem.exact(), |seed| {
-            let start = Instant::now();
-            let value = integral.run(Seed::new(seed)).expect("it is valid").value();
-            Some((start.elapsed().as_secs_f64(), value))
-        }));
-        if scores.len() > 1 && scores.last().is_some_and(|last| last.error <= error) {
-            break;
-        }
-    }
-    scores
-}
-
-/// The logarithm of the time to reach an error. It is interpolated between the budgets on either
-/// side, or extrapolated beyond the last at the rate of plain sampling.
-fn time_to(scores: &[Score], error: f64) -> f64 {
-    match scores.iter().rposition(|score| score.error > error).map(|i| &scores[i..]) {
-        None => scores[0].time,
-        Some([above, below, ..]) => {
-            above.time
-                + (below.time - above.time) * (above.error - error) / (above.error - below.error)
-        }
-        Some(last) => last[0].time + 2.0 * (last[0].error - error),
-    }
+fn scores_of(problem: &Genz, method: impl Method + Copy, error: f64) -> Vec<Score> {
+    scores_by_budget(BUDGETS, error, |evaluations| {
+        let integral = problem.integral().method(method).evaluations(evaluations);
+        move |seed| integral.run(seed).expect("it is valid").value() - problem.exact()
+    })
 }
 
 /// The logarithm of each comparison's ratio on one integrand, if the peer works here.
@@ -128,11 +88,11 @@ fn ratios(problem: &Genz, programs: &mut Programs) -> [Option<f64>; 5] {
     let theirs = COMPARISONS.each_ref().map(|comparison| {
         let score_of = |method: &&'static str| {
             *known.entry((comparison.program, *method)).or_insert_with(|| {
-                score(problem.exact(), |seed| {
+                score(|seed| {
                     let request = format!("genz {EVALUATIONS} {method} {seed} {statement}");
-                    programs
-                        .ask(comparison.program, &request)
-                        .and_then(|answer| Some((*answer.first()?, *answer.get(1)?)))
+                    programs.ask(comparison.program, &request).and_then(|answer| {
+                        Some((*answer.first()?, answer.get(1)? - problem.exact()))
+                    })
                 })
             })
         };
@@ -145,8 +105,8 @@ fn ratios(problem: &Genz, programs: &mut Programs) -> [Option<f64>; 5] {
             .flatten()
             .fold(f64::INFINITY, |least, score| least.min(score.error))
     };
-    let sobol = scores_by_budget(problem, Sobol::default(), least(&theirs));
-    let vegas = scores_by_budget(problem, Vegas::default(), least(&theirs[3..]));
+    let sobol = scores_of(problem, Sobol::default(), least(&theirs));
+    let vegas = scores_of(problem, Vegas::default(), least(&theirs[3..]));
     std::array::from_fn(|i| {
         let ours = |error| match COMPARISONS[i].ours {
             OurMethod::Vegas => time_to(&vegas, error),

@@ -2,6 +2,9 @@
 
 pub(crate) mod accuracy;
 pub(crate) mod annealing;
+pub(crate) mod asian;
 pub(crate) mod command;
+pub(crate) mod instructions;
 pub(crate) mod nuts;
+mod same_error;
 pub(crate) mod scale;
