@@ -7,6 +7,7 @@ mod case;
 mod chains;
 mod derived;
 mod integrals;
+mod paths;
 mod series;
 mod weighted;
 
@@ -145,6 +146,7 @@ pub fn run(Options { seed, runs, family, case, output }: Options) -> Result<()> 
     let all = [
         integrals::FAMILIES,
         derived::FAMILIES,
+        paths::FAMILIES,
         weighted::FAMILIES,
         series::FAMILIES,
         chains::FAMILIES,

@@ -3,12 +3,12 @@
 use anyhow::Result;
 use mc_dist::prelude::*;
 use mc_dist::{
-    Beta, Binomial, Exponential, Gamma, Hypergeometric, Normal, Poisson, Scalar, StudentT,
-    Truncated, Uniform,
+    Beta, Binomial, Cauchy, Exponential, Gamma, Gumbel, Hypergeometric, Normal, Poisson, Scalar,
+    StudentT, Truncated, Uniform, Weibull,
 };
 use mc_rng::{Blocks, Stream, chi_square};
 
-use super::checks::Checks;
+use crate::validate::checks::Checks;
 
 const CHUNK: usize = 100_000;
 
@@ -24,6 +24,9 @@ pub fn run(checks: &mut Checks) -> Result<()> {
     fit(checks, "Gamma(0.2)", &Gamma::with_scale(0.2, 1.0)?, draws)?;
     fit(checks, "Beta(5, 2)", &Beta::new(5.0, 2.0)?, draws)?;
     fit(checks, "Student t(3)", &StudentT::new(3.0)?, draws)?;
+    fit(checks, "Weibull(2.5)", &Weibull::with_scale(2.5, 1.0)?, draws)?;
+    fit(checks, "Cauchy", &Cauchy::new(0.0, 1.0)?, draws)?;
+    fit(checks, "Gumbel", &Gumbel::new(0.0, 1.0)?, draws)?;
     fit(checks, "Poisson(4)", &Poisson::new(4.0)?, draws)?;
     fit(checks, "Poisson(10)", &Poisson::new(10.0)?, draws)?;
     fit(checks, "Poisson(1e9)", &Poisson::new(1e9)?, draws)?;
