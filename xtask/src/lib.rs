@@ -9,6 +9,7 @@ pub mod posteriors;
 #[doc = include_str!("../../docs/generators.md")]
 #[doc = include_str!("../../docs/distributions.md")]
 #[doc = include_str!("../../docs/integration.md")]
+#[doc = include_str!("../../docs/paths.md")]
 #[doc = include_str!("../../docs/estimates.md")]
 #[doc = include_str!("../../docs/importance-sampling.md")]
 #[doc = include_str!("../../docs/markov-chains.md")]
