@@ -1,4 +1,6 @@
+use mc_integrate::rand::Rng;
 use mc_integrate::{HaltonPoints, Integral, PointSet, Quasi, Seed, SobolPoints};
+use mc_rng::SimdLevel;
 
 use crate::{SEED, assert_close, assert_refused};
 
@@ -32,6 +34,53 @@ fn halton_matches_scipy() {
         points(&HaltonPoints::new(4).unwrap(), 1_000, 1).into_iter().zip(expected)
     {
         assert_close(got, expected, 1e-15);
+    }
+}
+
+/// A coordinate as it is defined, in whole numbers and one digit at a time: unscrambled, and under
+/// the scrambling with this key. Checkpoints depend on every bit of the second.
+fn halton_coordinate(mut index: u64, base: u64, key: u64) -> [f64; 2] {
+    let hash = |word: u64| {
+        [0x9e37_79b9_7f4a_7c15_u64, 0xbb67_ae85_84ca_a73b].into_iter().fold(word, |word, factor| {
+            let product = u128::from(word ^ factor.rotate_left(17)) * u128::from(factor);
+            product as u64 ^ (product >> 64) as u64
+        })
+    };
+    let (mut reversed, mut scrambled, mut power, mut unit, mut fraction) = (0, 0, 1, 1.0, key);
+    while index > 0 {
+        let (digit, product) = (index % base, u128::from(fraction) * u128::from(base));
+        let slope = 1 + (((hash(fraction) >> 32) * (base - 1)) >> 32);
+        reversed = reversed * base + digit;
+        scrambled = scrambled * base + ((product >> 64) as u64 + slope * digit) % base;
+        fraction = match digit {
+            0 => product as u64,
+            _ => hash(fraction ^ digit.wrapping_mul(0x6a09_e667_f3bc_c909)),
+        };
+        (index, power, unit) = (index / base, power * base, unit * (base as f64).recip());
+    }
+    let rest = ((fraction >> 12) as f64 + 0.5) * f64::EPSILON;
+    [reversed as f64 / power as f64, (scrambled as f64 + rest) * unit]
+}
+
+#[test]
+fn halton_points_are_those_of_the_definition_at_every_simd_level() {
+    let is_prime = |n: &u64| (2..=n.isqrt()).all(|factor| !n.is_multiple_of(factor));
+    let primes: Vec<_> = (2..).filter(is_prime).take(100_000).collect();
+    for (dimension, count) in [(1, 1), (2, 9), (13, 1_100), (200, 70), (100_000, 3)] {
+        let (set, mut rng) = (HaltonPoints::new(dimension).unwrap(), SEED.rng());
+        let axes: Vec<_> = primes[..dimension].iter().map(|&base| (base, rng.next_u64())).collect();
+        let sets = [set.clone(), set.scrambled(SEED)];
+        // The third start is just before an index gains a digit in base 3.
+        for first in [0, 1_000, 3_u64.pow(20) - 2, (1 << 32) - count] {
+            let point = |i| axes.iter().map(move |&(base, key)| halton_coordinate(i, base, key));
+            let expected: Vec<_> = (first..first + count).flat_map(point).collect();
+            for level in SimdLevel::available() {
+                let [plain, scrambled] =
+                    level.cap(|| sets.each_ref().map(|set| points(set, first, count as usize)));
+                let pairs = plain.into_iter().zip(scrambled).map(<[f64; 2]>::from);
+                assert!(pairs.eq(expected.iter().copied()), "{level}, {dimension}, {first}");
+            }
+        }
     }
 }
 
