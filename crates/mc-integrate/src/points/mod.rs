@@ -1,6 +1,7 @@
 //! Low-discrepancy sequences, which fill the unit cube more evenly than random points do.
 
 mod directions;
+mod groups;
 mod halton;
 mod interlaced;
 mod sobol;

@@ -8,12 +8,9 @@ use mc_rng::{Rule, SimdLevel};
 use rand::Rng;
 
 use super::directions::{DIGITS, MAX_DIMENSION, directions};
+use super::groups::{GROUP_COORDINATES, Groups, Words};
 use super::{LENGTH, PointSet, check_request};
 use crate::{Description, Error, Seed};
-
-/// Points are made in groups of about this many coordinates, so that vectors are full in any
-/// dimension.
-const GROUP_COORDINATES: usize = 256;
 
 /// Sobol's sequence in up to 21,201 dimensions: 2³² points in Gray code order, starting at the
 /// origin. Use a power of two of them, from the start. See Sobol' (1967),
@@ -44,34 +41,10 @@ pub struct SobolPoints {
 /// The unscrambled sequence, as words with their first digit in the lowest bit. Point `i` is linear
 /// over GF(2) in the bits of `i`, so any group is the first group XOR one word for each axis.
 struct Table {
-    dimension: usize,
-    /// A group has `2^order` points.
-    order: usize,
+    groups: Groups,
     first_group: Vec<Words>,
     /// For each `k`, the words to XOR in on going to a group whose index ends in `k` zero bits.
     steps: Vec<Words>,
-}
-
-/// The words of sixteen coordinates. The first eight are the low halves of 64-bit lanes and the
-/// others the high halves, so that each eight become floats with no shuffle.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Words([u32; 16]);
-
-impl Words {
-    /// Packs the words sixteen at a time, and pads the last with zeros.
-    fn all(words: &[u32]) -> Vec<Self> {
-        let low = usize::from(cfg!(target_endian = "big"));
-        let word =
-            |words: &[u32], slot: usize| words.get(slot / 2 + 8 * ((slot % 2) ^ low)).copied();
-        let line = |words| Self(std::array::from_fn(|slot| word(words, slot).unwrap_or(0)));
-        words.chunks(16).map(line).collect()
-    }
-
-    #[inline(always)]
-    fn load<S: Simd>(&self, simd: S) -> u32x16<S> {
-        u32x16::from_slice(simd, &self.0)
-    }
 }
 
 impl SobolPoints {
@@ -84,7 +57,7 @@ impl SobolPoints {
         Rule::AtLeast(1.0).check("dimension", dimension as f64)?;
         Rule::AtMost(MAX_DIMENSION as f64)
             .check("the dimension of Sobol points", dimension as f64)?;
-        let order = GROUP_COORDINATES.div_ceil(dimension).next_power_of_two().ilog2() as usize;
+        let groups @ Groups { order, .. } = Groups::new(dimension);
         let axes = directions(dimension);
         let mut first_group = vec![0; dimension];
         // In Gray code order, point `i` is point `i - 1` XOR one direction number.
@@ -102,7 +75,7 @@ impl SobolPoints {
             };
             steps.extend(Words::all(&axes.iter().map(step).collect::<Vec<_>>().repeat(1 << order)));
         }
-        Ok(Self { table: Arc::new(Table { dimension, order, first_group, steps }), keys: None })
+        Ok(Self { table: Arc::new(Table { groups, first_group, steps }), keys: None })
     }
 }
 
@@ -110,14 +83,15 @@ impl Table {
     #[inline(always)]
     fn step(&self, zeros: u32) -> &[Words] {
         // The last group has none after it.
-        let (row, length) = ((zeros as usize).min(DIGITS - self.order - 1), self.first_group.len());
+        let (row, length) =
+            ((zeros as usize).min(DIGITS - self.groups.order - 1), self.first_group.len());
         &self.steps[row * length..][..length]
     }
 }
 
 impl SobolPoints {
     #[inline(always)]
-    fn fill_with_simd<S: Simd>(&self, simd: S, first: u64, mut coordinates: &mut [f64]) {
+    fn fill_with_simd<S: Simd>(&self, simd: S, first: u64, coordinates: &mut [f64]) {
         let table = &*self.table;
         // The words stay on the stack if they fit, since an allocation would be a tenth of the cost
         // of a batch.
@@ -128,7 +102,7 @@ impl SobolPoints {
         });
         words.copy_from_slice(&table.first_group);
         // Jump to the group of point `first`: each bit of its Gray code contributes one step.
-        let mut group = first >> table.order;
+        let group = first >> table.groups.order;
         let mut gray = group ^ group >> 1;
         while gray != 0 {
             for (line, step) in words.iter_mut().zip(table.step(gray.trailing_zeros())) {
@@ -136,24 +110,14 @@ impl SobolPoints {
             }
             gray &= gray - 1;
         }
-        let mut skipped = (first - (group << table.order)) as usize * table.dimension;
-        let (length, padded, mut spare) =
-            (table.dimension << table.order, 16 * words.len(), vec![]);
-        while !coordinates.is_empty() {
-            // A group is written in place if it is whole, and its padding falls on the next.
-            let count = coordinates.len().min(length - skipped);
-            let is_in_place = skipped == 0 && coordinates.len() >= padded;
-            if !is_in_place {
-                spare.resize(padded, 0.0);
-            }
-            group += 1;
-            let slots = if is_in_place { &mut coordinates[..padded] } else { &mut spare };
-            self.write_group(simd, words, table.step(group.trailing_zeros()), slots);
-            if !is_in_place {
-                coordinates[..count].copy_from_slice(&spare[skipped..][..count]);
-            }
-            (coordinates, skipped) = (&mut coordinates[count..], 0);
-        }
+        table.groups.fill(
+            first,
+            coordinates,
+            #[inline(always)]
+            |group, slots| {
+                self.write_group(simd, words, table.step((group + 1).trailing_zeros()), slots);
+            },
+        );
     }
 
     /// Writes the coordinates of one group, and moves the words on to the next group.
@@ -205,7 +169,7 @@ fn write<S: Simd>(digits: u32x16<S>, shift: f64, slots: &mut [f64; 16]) {
 
 impl PointSet for SobolPoints {
     fn dimension(&self) -> usize {
-        self.table.dimension
+        self.table.groups.dimension
     }
 
     fn length(&self) -> u64 {
@@ -216,14 +180,14 @@ impl PointSet for SobolPoints {
         let mut rng = seed.rng();
         let keys = [1, 0].map(|low_bit| {
             let keys: Vec<u32> =
-                (0..self.table.dimension).map(|_| rng.next_u32() | low_bit).collect();
-            Words::all(&keys.repeat(1 << self.table.order))
+                (0..self.table.groups.dimension).map(|_| rng.next_u32() | low_bit).collect();
+            Words::all(&keys.repeat(1 << self.table.groups.order))
         });
         Self { table: Arc::clone(&self.table), keys: Some(keys) }
     }
 
     fn fill(&self, first: u64, coordinates: &mut [f64]) -> Result<(), Error> {
-        check_request(first, self.table.dimension, coordinates.len())?;
+        check_request(first, self.table.groups.dimension, coordinates.len())?;
         dispatch!(SimdLevel::token(), simd => self.fill_with_simd(simd, first, coordinates));
         Ok(())
     }
