@@ -6,12 +6,13 @@ use mc_integrate::{Estimates, Integral, Plain};
 
 use super::Family;
 use super::Kind::{Hard, WellBehaved};
-use super::case::{Case, Limit, Outcome, normal_excess, normal_tail, outcome};
+use super::case::{Case, Limit, Outcome, Real, normal_excess, normal_tail, outcome};
 use crate::methods::AnyMethod;
 
 pub const FAMILIES: &[Family] = &[
     Family { name: "smooth-functions-of-means", kind: WellBehaved, run: smooth_functions },
     Family { name: "smooth-controls", kind: WellBehaved, run: smooth_controls },
+    Family { name: "skewed-controls", kind: WellBehaved, run: skewed_controls },
     Family { name: "merged-runs", kind: WellBehaved, run: merged },
     Family { name: "heavy-tails-that-cancel", kind: WellBehaved, run: cancelling },
     Family {
@@ -23,6 +24,7 @@ pub const FAMILIES: &[Family] = &[
     Family { name: "rare-map", kind: Hard, run: |case| rare_residual(case, Derived::Map) },
     Family { name: "rare-control-residual", kind: Hard, run: rare_control_residual },
     Family { name: "singular-residual", kind: Hard, run: singular_residual },
+    Family { name: "heavy-tails-with-controls", kind: Hard, run: heavy_tails_with_controls },
 ];
 
 #[derive(Clone, Copy, Debug)]
@@ -68,6 +70,40 @@ fn smooth_controls(case: &mut Case) -> Result<Option<Outcome>> {
         case.solve(integral, method, limit)?[0].clone(),
         rates.iter().map(|rate| rate.exp_m1() / rate).product(),
     )
+}
+
+/// A bounded peak in a corner, or a log-normal variable, with controls that remove a part of its
+/// variance. The values are skewed, but have all their moments.
+fn skewed_controls(case: &mut Case) -> Result<Option<Outcome>> {
+    let (dimension, method) = (case.count("dimension", 2..=10), method(case));
+    let d = dimension as f64;
+    let shape = case.pick("shape", &["corner peak", "exponential"]);
+    let (function, exact): (Real<'_>, _) = if shape == "corner peak" {
+        let a = case.uniform("difficulty", 1.0..=2.0) / d;
+        (
+            &move |x| (1.0 + a * x.iter().sum::<f64>()).powi(-1 - dimension as i32),
+            (1..=dimension).map(|k| (1.0 + a * k as f64).recip()).product(),
+        )
+    } else {
+        let a = case.uniform("spread", 0.4..=1.0) * (12.0 / d).sqrt();
+        (&move |x| (a * x.iter().sum::<f64>()).exp(), (a.exp_m1() / a).powi(dimension as i32))
+    };
+    let values = |x: &[f64]| [function(x), x[0] * x[0], x.iter().map(|x| x * x).sum()];
+    let integral = Integral::new(values, vec![0.0..=1.0; dimension]).controls([1.0 / 3.0, d / 3.0]);
+    outcome(case.solve(integral, method, Limit::Budget)?[0].clone(), exact)
+}
+
+/// A singular term of any size, beside a smooth term that a control removes and one that none does.
+/// On the first axis, the singularity lies where the smooth term is greatest.
+fn heavy_tails_with_controls(case: &mut Case) -> Result<Option<Outcome>> {
+    let (index, size) = (case.uniform("index", 0.3..=0.9), case.log_uniform("size", 1e-3..=10.0));
+    let (noise, method) = (case.uniform("noise", 0.0..=1.0), method(case));
+    let axis = case.pick("axis", &[0, 1]);
+    let values =
+        |x: &[f64]| [x[0] + size * (1.0 - x[axis]).powf(-index) + noise * x[2], x[0], x[0] * x[1]];
+    let integral = Integral::new(values, vec![0.0..=1.0; 3]).controls([0.5, 0.25]);
+    let exact = 0.5 + size / (1.0 - index) + 0.5 * noise;
+    outcome(case.solve(integral, method, Limit::Budget)?[0].clone(), exact)
 }
 
 fn merged(case: &mut Case) -> Result<Option<Outcome>> {

@@ -25,7 +25,7 @@
 //! | Merged runs | `Estimate::judged_as_merger` there | None | Withdraws 3 and 5 if the pooled run has outgrown them, and 2 for two-valued data. Otherwise 2 stays, since no tail was ever checked |
 //! | Replicates | `Summary::replicated_estimate` in [`replicates`] | The single values | 1, 2, 4, 5, then `Skewed` if each replicate's extreme decides its mean |
 //! | Correlated series | [`Series::judge`] | Means of blocks | 4 and 5, and `Disagreement` or else `SlowComponent`. It may also raise the error |
-//! | Functions of estimates | `Residual::judge` in [`residual`] | Residuals of the outlying trials | 1, 4, 5, then 4 by Hill's estimator alone. These may replace the parts' warnings |
+//! | Functions of estimates | `Residual::judge` in [`residual`] | Residuals of the outlying trials | 1, 4, 5, then 4 by Hill's estimator alone. These may replace the parts' warnings. Unless the parts cancel, 4 also weighs their tails |
 //!
 //! # Warnings that are raised elsewhere
 //!
@@ -152,19 +152,29 @@ impl Evidence {
 
     /// Warns if the variance may be infinite.
     fn heavy_tail(&mut self) -> Option<Warning> {
-        let is_judged =
-            self.count >= ENOUGH_VALUES && self.effective_terms < ENOUGH_EFFECTIVE_TERMS;
-        let index = is_judged.then(|| self.tail_index()).flatten()?;
+        let index = self.has_few_effective_terms().then(|| self.tail_index()).flatten()?;
         // The fitted index of an exponential tail has a standard error of about `scatter`. So a
         // short tail needs a higher limit. The formula is an empirical ramp, which takes the limit
         // from 0.45 for a tail of up to 290 values down to 0.42 for one of 400 or more.
         let scatter = (self.tail_length.min(self.longer_tail.len()) as f64).sqrt().recip();
         let limit = (0.25 + 3.4 * scatter).clamp(HEAVY_INDEX, HEAVY_INDEX_OF_FEW);
         let limit = limit.max(HEAVY_INDEX * self.leniency);
-        // The flank of a narrow, bounded peak looks like a power law, but its top does not.
-        let levels_off =
-            hill_index(&mut self.longer_tail).is_some_and(|top| top < LEVELS_OFF_INDEX);
-        (index > limit && !levels_off).then_some(Warning::HeavyTail { index })
+        (index > limit && !self.levels_off()).then_some(Warning::HeavyTail { index })
+    }
+
+    /// The flank of a narrow, bounded peak looks like a power law, but its top does not.
+    fn levels_off(&mut self) -> bool {
+        hill_index(&mut self.longer_tail).is_some_and(|top| top < LEVELS_OFF_INDEX)
+    }
+
+    /// Whether the tail passes every condition of [`heavy_tail`](Self::heavy_tail) but that on its
+    /// index.
+    fn may_be_heavy(&mut self) -> bool {
+        self.has_few_effective_terms() && !self.levels_off()
+    }
+
+    fn has_few_effective_terms(&self) -> bool {
+        self.count >= ENOUGH_VALUES && self.effective_terms < ENOUGH_EFFECTIVE_TERMS
     }
 
     /// Warns of a heavy tail by Hill's estimator alone. It is for terms of which only the very

@@ -179,6 +179,28 @@ fn a_heavy_residual_is_found_among_the_extremes_of_other_outputs() {
 }
 
 #[test]
+fn controls_do_not_make_a_light_tail_heavy() {
+    let values = |x: &[f64]| {
+        let peak = (1.0 + 0.185 * x.iter().sum::<f64>()).powi(-11);
+        [peak, x[0], x.iter().map(|x| x * x).sum()]
+    };
+    let controlled = Integral::new(values, vec![0.0..=1.0; 10]).controls([0.5, 10.0 / 3.0]);
+    let controlled = controlled.evaluations(20_000);
+    Runs::of(200, |seed| controlled.run(seed).unwrap()[0].clone())
+        .assert_honest((1..=10).map(|k| (1.0 + 0.185 * f64::from(k)).recip()).product())
+        .assert_at_most(0.02, is_heavy);
+}
+
+#[test]
+fn controls_do_not_hide_a_heavy_tail() {
+    let values = |x: &[f64]| [x[0] + x[1].powf(-0.6), x[0], x[0] * x[1]];
+    let controlled = Integral::new(values, vec![0.0..=1.0; 2]).controls([0.5, 0.25]);
+    let controlled = controlled.evaluations(20_000);
+    Runs::of(200, |seed| controlled.run(seed).unwrap()[0].clone())
+        .assert_at_most(0.02, |estimate| !is_heavy(estimate));
+}
+
+#[test]
 fn doubts_that_do_not_bear_on_a_result_are_dropped() {
     let few = Estimate::proportion(6, 1_000).unwrap();
     assert!(few.merge(&few).warnings().is_empty());
