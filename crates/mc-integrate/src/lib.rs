@@ -5,12 +5,12 @@
 //! | To | Use |
 //! | --- | --- |
 //! | State a problem | [`Integral`], [`Simulation`]; [`Outcome`] lists what a closure may return |
-//! | Choose how to integrate | [`Plain`], [`Sobol`], [`Vegas`], [`Importance`], [`Stratified`], [`LatinHypercube`], [`Antithetic`], [`Halton`], [`Midpoint`] |
+//! | Choose how to integrate | [`Plain`], [`Sobol`], [`Lattice`], [`Vegas`], [`Importance`], [`Stratified`], [`LatinHypercube`], [`Antithetic`], [`Halton`], [`Midpoint`] |
 //! | Use what you know of the problem | [`Integral::controls`], [`Conditioned`], [`Simulation::difference`] |
 //! | Work with log weights | [`Weighted`], [`Weights`], [`Sequential`], [`Defensive`], [`CrossEntropy`] |
 //! | Read the answer | [`Estimate`], [`Estimates`], [`Warning`], [`Stop`] |
 //! | Average a correlated series | [`Estimate::from_chains`], [`EffectiveSize`], [`BatchMeans`] |
-//! | Get quasi-random points | [`SobolPoints`], [`HaltonPoints`] |
+//! | Get quasi-random points | [`SobolPoints`], [`LatticePoints`], [`HaltonPoints`] |
 //! | Write a method of your own | [`Method`], [`Problem`], [`Budget`], [`Tally`]; [`PointSet`], [`Quasi`] |
 
 #![cfg_attr(
@@ -45,10 +45,10 @@ pub use integral::Integral;
 pub use long_run::{checkpoint::Checkpoint, checkpoints::Checkpoints, ranks::Ranks};
 pub use mc_rng::{Description, InvalidParameter, Rule, Seed, Stream};
 pub use methods::{
-    Allocation, Antithetic, Halton, Importance, LatinHypercube, Method, Midpoint, Plain, Quasi,
-    Sobol, Stratified, Vegas,
+    Allocation, Antithetic, Halton, Importance, LatinHypercube, Lattice, Method, Midpoint, Plain,
+    Quasi, Sobol, Stratified, Vegas,
 };
-pub use points::{HaltonPoints, PointSet, SobolPoints};
+pub use points::{HaltonPoints, LatticePoints, PointSet, SobolPoints};
 pub use problem::{
     Answer, Batched, Conditioned, Difference, Integrand, Outcome, PathFunction, Problem,
 };

@@ -15,7 +15,7 @@ use mc_dist::{
 };
 use mc_integrate::{
     Allocation, Antithetic, CrossEntropy, Estimate, Halton, Importance, Integral, LatinHypercube,
-    Method, Simulation, Sobol, Stratified, Vegas, Weighted,
+    Lattice, Method, Simulation, Sobol, Stratified, Vegas, Weighted,
 };
 use mc_mcmc::rand::RngExt;
 use mc_mcmc::{
@@ -26,12 +26,13 @@ use mc_rng::{Blocks, SimdLevel};
 
 const SEED: Seed = Seed::new(7);
 
-const PINNED: [(&str, u64); 14] = [
+const PINNED: [(&str, u64); 15] = [
     ("par_fill", 0x340531ec680ec3ce),
     ("plain", 0x4c66509697fd117b),
     ("importance", 0x7a5b9dce601e1d92),
     ("other methods", 0xda74b3b9caf0bb81),
     ("paths", 0xedcc1d5d78c4541f),
+    ("lattice", 0xc6688a6a61e72877),
     ("weighted", 0x50caf7a7af72a46d),
     ("simulation", 0x24f98f8b7cc74e98),
     ("chains", 0x12bf721772ea0fd4),
@@ -150,7 +151,7 @@ fn spins() -> Vec<f64> {
 }
 
 /// The functions here use only arithmetic and square roots, which every machine rounds alike.
-fn fingerprints() -> [(&'static str, u64); 14] {
+fn fingerprints() -> [(&'static str, u64); 15] {
     let of = |estimate: Estimate| fingerprint(numbers(estimate));
     let ln_target = |x: &[f64]| -(x[0] - 9.0).abs() * (x[0] - 9.0).abs().sqrt();
     let proposal = CrossEntropy::default().for_target(ln_target, Normal::STANDARD, SEED).unwrap();
@@ -165,6 +166,7 @@ fn fingerprints() -> [(&'static str, u64); 14] {
     ];
     let plain =
         Integral::new(|x: &[f64]| (x[0] + x[1] * x[2]).sqrt(), [0.0..=1.0, 1.0..=2.0, 0.0..=3.0]);
+    let lattice = plain.clone().method(Lattice::default());
     let importance = Integral::new(|x: &[f64]| x[0].sqrt(), [0.0..=2.0])
         .method(Importance::new(Normal::STANDARD));
     let simulation =
@@ -185,6 +187,7 @@ fn fingerprints() -> [(&'static str, u64); 14] {
         ("importance", of(importance.run(SEED).unwrap())),
         ("other methods", fingerprint(other_methods())),
         ("paths", fingerprint(paths())),
+        ("lattice", of(lattice.rel_tol(1e-7).run(SEED).unwrap())),
         ("weighted", of(weighted.run(SEED).unwrap())),
         ("simulation", of(simulation.run(SEED).unwrap())),
         ("chains", fingerprint(markov_chains())),

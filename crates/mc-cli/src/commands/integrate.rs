@@ -4,7 +4,8 @@ use std::ops::RangeInclusive;
 
 use anyhow::{Context, Result, ensure};
 use mc_integrate::{
-    Antithetic, Halton, Integral, LatinHypercube, Method, Plain, Seed, Sobol, Stratified, Vegas,
+    Antithetic, Halton, Integral, LatinHypercube, Lattice, Method, Plain, Seed, Sobol, Stratified,
+    Vegas,
 };
 
 use super::{SeedOption, estimate_json, estimate_text, integer};
@@ -51,6 +52,7 @@ enum MethodName {
     LatinHypercube,
     Antithetic,
     Halton,
+    Lattice,
 }
 
 impl MethodName {
@@ -63,6 +65,7 @@ impl MethodName {
             Self::LatinHypercube => Box::new(LatinHypercube::default()),
             Self::Antithetic => Box::new(Antithetic::default()),
             Self::Halton => Box::new(Halton::default()),
+            Self::Lattice => Box::new(Lattice::default()),
         }
     }
 }

@@ -36,7 +36,7 @@ pub use importance::Importance;
 pub use latin_hypercube::LatinHypercube;
 pub use midpoint::Midpoint;
 pub use plain::Plain;
-pub use quasi::{Halton, Quasi, Sobol};
+pub use quasi::{Halton, Lattice, Quasi, Sobol};
 pub use stratified::{Allocation, Stratified};
 pub use vegas::Vegas;
 pub(crate) use {quasi::Sums, stratified::Placement};

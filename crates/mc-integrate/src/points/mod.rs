@@ -1,21 +1,24 @@
 //! Low-discrepancy sequences, which fill the unit cube more evenly than random points do.
 
 mod directions;
+mod generating_vector;
 mod groups;
 mod halton;
 mod interlaced;
+mod lattice;
 mod sobol;
 
 use crate::error::same_size;
 use crate::{Description, Error, Seed};
 pub use halton::HaltonPoints;
 pub(crate) use interlaced::Interlaced;
+pub use lattice::LatticePoints;
 pub use sobol::SobolPoints;
 
 /// The greatest coordinate of the open unit cube.
 pub(crate) const BELOW_ONE: f64 = 1.0 - f64::EPSILON / 2.0;
 
-/// Both sequences have this many points.
+/// Sobol's, Halton's and the lattice sequence each have this many points.
 const LENGTH: u64 = 1 << 32;
 
 /// A sequence of points in the unit cube that can be read from any index, and randomised.

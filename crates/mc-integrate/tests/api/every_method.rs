@@ -223,7 +223,7 @@ proptest! {
 
     #[test]
     fn any_budget_is_kept_counted_and_mostly_used(
-        which in 0..8_usize,
+        which in 0..methods().len(),
         dimension in 1..7_usize,
         evaluations in prop_oneof![4..40_u64, 40..3_000_u64, 3_000..150_000_u64],
         tolerance in prop::option::of(Just(1e-13)),

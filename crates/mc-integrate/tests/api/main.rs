@@ -9,6 +9,7 @@ mod far_tails;
 mod genz;
 mod importance;
 mod judgement;
+mod lattice;
 mod outcomes;
 mod paths;
 mod plain;
@@ -24,14 +25,14 @@ mod vegas;
 mod weighted;
 
 use mc_integrate::{
-    Allocation, Antithetic, Error, Estimate, Halton, LatinHypercube, Method, Plain, Seed, Sobol,
-    Stratified, Vegas,
+    Allocation, Antithetic, Error, Estimate, Halton, LatinHypercube, Lattice, Method, Plain, Seed,
+    Sobol, Stratified, Vegas,
 };
 
 const SEED: Seed = Seed::new(1);
 
 /// The random methods that work on the unit cube.
-fn methods() -> [(&'static str, Box<dyn Method + Sync>); 8] {
+fn methods() -> [(&'static str, Box<dyn Method + Sync>); 9] {
     [
         ("plain", Box::new(Plain::default())),
         ("antithetic", Box::new(Antithetic::default())),
@@ -39,6 +40,7 @@ fn methods() -> [(&'static str, Box<dyn Method + Sync>); 8] {
         ("Neyman", Box::new(Stratified::default().allocation(Allocation::Neyman))),
         ("Latin", Box::new(LatinHypercube::default())),
         ("Sobol", Box::new(Sobol::default())),
+        ("lattice", Box::new(Lattice::default())),
         ("Halton", Box::new(Halton::default())),
         ("Vegas", Box::new(Vegas::default())),
     ]

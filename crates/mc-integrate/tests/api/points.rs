@@ -1,10 +1,10 @@
 use mc_integrate::rand::Rng;
-use mc_integrate::{HaltonPoints, Integral, PointSet, Quasi, Seed, SobolPoints};
+use mc_integrate::{HaltonPoints, Integral, LatticePoints, PointSet, Quasi, Seed, SobolPoints};
 use mc_rng::SimdLevel;
 
 use crate::{SEED, assert_close, assert_refused};
 
-fn points(set: &impl PointSet, first: u64, count: usize) -> Vec<f64> {
+pub fn points(set: &impl PointSet, first: u64, count: usize) -> Vec<f64> {
     let mut coordinates = vec![0.0; count * set.dimension()];
     set.fill(first, &mut coordinates).unwrap();
     coordinates
@@ -103,6 +103,18 @@ fn seeking_gives_the_same_points_and_ends_at_the_last() {
         reads_the_same_in_any_pieces(&sobol(dimension));
         reads_the_same_in_any_pieces(&sobol(dimension).scrambled(SEED));
         reads_the_same_in_any_pieces(&HaltonPoints::new(dimension).unwrap().scrambled(SEED));
+        reads_the_same_in_any_pieces(&LatticePoints::new(dimension).unwrap().scrambled(SEED));
+    }
+}
+
+#[test]
+fn lattice_points_are_the_same_at_every_simd_level() {
+    let set = LatticePoints::new(21).unwrap();
+    for set in [set.scrambled(SEED), set] {
+        let expected = points(&set, 987_654_321, 100);
+        for level in SimdLevel::available() {
+            assert_eq!(level.cap(|| points(&set, 987_654_321, 100)), expected, "{level}");
+        }
     }
 }
 

@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use mc_integrate::{
-    Allocation, Antithetic, Halton, Integral, LatinHypercube, Method, Plain, Sobol, Stratified,
-    Vegas,
+    Allocation, Antithetic, Halton, Integral, LatinHypercube, Lattice, Method, Plain, Sobol,
+    Stratified, Vegas,
 };
 use mc_mcmc::{
     Checkpoints, Estimate, Nuts, RandomWalk, Sampler, Seed, SpinModel, SpinSampler, SpinUpdate,
@@ -17,7 +17,7 @@ use mc_mcmc::{
 use crate::assert_refused;
 use crate::cases::PEAK;
 
-fn methods() -> [Box<dyn Method>; 8] {
+fn methods() -> [Box<dyn Method>; 9] {
     [
         Box::new(Plain::default()),
         Box::new(Antithetic::default()),
@@ -27,6 +27,7 @@ fn methods() -> [Box<dyn Method>; 8] {
         Box::new(Stratified::default()),
         Box::new(Stratified::default().allocation(Allocation::Neyman)),
         Box::new(Vegas::default()),
+        Box::new(Lattice::default()),
     ]
 }
 
@@ -123,7 +124,7 @@ fn tighter_tolerance_goes_on_and_a_looser_one_is_already_met() {
 
 #[test]
 fn error_bars_of_grown_runs_are_true() {
-    // 1,600 intervals at 95% miss 80 times, with a standard deviation of 8.7.
+    // 1,800 intervals at 95% miss 90 times, with a standard deviation of 9.2.
     let goals = [Goal::Evaluations(2_000), Goal::Cancelled(9_000), Goal::Evaluations(14_000)];
     let runs = (0..methods().len()).flat_map(|method| {
         (0..200).map(move |seed| (method, Seed::new(seed).child(method as u64)))
@@ -133,7 +134,7 @@ fn error_bars_of_grown_runs_are_true() {
             !grown(method, &goals, seed).unwrap().0.interval(0.95).contains(&PEAK)
         })
         .count();
-    assert!(misses.abs_diff(80) <= 30, "{misses}");
+    assert!(misses.abs_diff(90) <= 30, "{misses}");
 }
 
 #[test]

@@ -13,8 +13,8 @@ use crate::run::BlockSet;
 use crate::saved::SavedQuasi;
 use crate::tally::{Replicates, Summary};
 use crate::{
-    Budget, Description, Error, Estimates, HaltonPoints, Method, PointSet, Problem, Seed,
-    SobolPoints,
+    Budget, Description, Error, Estimates, HaltonPoints, LatticePoints, Method, PointSet, Problem,
+    Seed, SobolPoints,
 };
 pub(crate) use replicate::Sums;
 use replicate::{BlockSums, Replicate};
@@ -49,6 +49,28 @@ pub struct Sobol;
 #[non_exhaustive]
 pub struct Halton;
 
+/// Quasi-Monte Carlo on [`LatticePoints`]: a randomly shifted rank-1 lattice rule with the tent
+/// transform.
+///
+/// On a smooth integrand in a few dimensions, periodic or not, the error falls about as
+/// `evaluations^-2`. On others it is comparable to that of [`Sobol`]. It takes up to 4,096
+/// dimensions. Put the coordinates that matter most first. See [`Quasi`] for how the budget is
+/// spent.
+///
+/// ```
+/// use mc_integrate::{Integral, Lattice, Seed};
+///
+/// let wave = Integral::new(|x: &[f64]| (x[0] * x[1]).sqrt().cos(), [0.0..=5.0, 0.0..=4.0]);
+/// let estimate = wave.method(Lattice::default()).run(Seed::new(1))?;
+/// assert!(estimate.interval(0.999).contains(&-4.116_922_883_62));
+/// assert!(estimate.gain() > Some(1e6));
+/// # Ok::<(), mc_integrate::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+#[doc(alias("korobov", "rank_1", "baker"))]
+pub struct Lattice;
+
 impl Method for Sobol {
     fn integrate(
         &self,
@@ -79,6 +101,21 @@ impl Method for Halton {
 
     fn describe_settings(&self) -> Description {
         Description::new("Halton")
+    }
+}
+
+impl Method for Lattice {
+    fn integrate(
+        &self,
+        problem: &Problem<'_>,
+        budget: &mut Budget<'_>,
+        seed: Seed,
+    ) -> Result<Estimates, Error> {
+        Quasi::new(LatticePoints::new(problem.dimension())?).integrate(problem, budget, seed)
+    }
+
+    fn describe_settings(&self) -> Description {
+        Description::new("Lattice")
     }
 }
 
