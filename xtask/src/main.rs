@@ -4,6 +4,7 @@ mod audit;
 mod bench;
 mod bit_strings;
 mod ci;
+mod lattice;
 mod layer;
 mod methods;
 mod ranks;
@@ -32,6 +33,8 @@ cargo xtask audit --seed N [--runs N | --short] [--family NAME [--case N]] [--wr
     --case shows one problem in full; --write updates docs/audit.md.
 cargo xtask bench [jobs | LAYER] [--data DIR]
     Monte beside its peers; updates docs/performance.md.
+cargo xtask lattice
+    Searches for the lattice's generating vector; updates it in mc-integrate.
 cargo xtask ranks
     The efficiency of 1,000 ranks on a simulated network; updates docs/long-runs.md.
 cargo xtask weigh
@@ -91,6 +94,8 @@ fn run() -> Result<()> {
             audit::run(audit::Options { seed, runs, family, case, output })
         }
         "bench" => bench::run(benchmarks, data.as_deref()),
+        "bench" => bench::run(&layers, data.as_deref()),
+        "lattice" => lattice::run(),
         "ranks" => ranks::run(),
         "weigh" => weigh::run(),
         "release" => release::run(
