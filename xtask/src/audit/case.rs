@@ -8,7 +8,7 @@ use mc_dist::rand::RngExt;
 use mc_integrate::{Estimate, Estimates, Integral, Integrand};
 use mc_rng::{Seed, Stream};
 
-use crate::methods::{AnyMethod, METHODS};
+use crate::methods::{AnyMethod, METHODS, NewMethod};
 
 /// A real function of a point. Its type is erased, so that the library's generic code is compiled
 /// once for many families.
@@ -30,6 +30,8 @@ pub struct Case {
     /// The seed for solving the problem, which is independent of the draws that define it.
     pub seed: Seed,
     choices: Vec<String>,
+    /// The method, for a family that does not pick one at random.
+    method: Option<NewMethod>,
 }
 
 /// What ends an integration.
@@ -41,7 +43,7 @@ pub enum Limit {
 
 impl Case {
     pub fn new(seed: Seed) -> Self {
-        Self { rng: seed.child(0).rng(), seed: seed.child(1), choices: Vec::new() }
+        Self { rng: seed.child(0).rng(), seed: seed.child(1), choices: Vec::new(), method: None }
     }
 
     /// Records a choice, and returns it.
@@ -89,8 +91,17 @@ impl Case {
         self.pick("limit", &[Limit::Budget, Limit::Tolerance])
     }
 
+    /// Makes [`method`](Self::method) return this one.
+    pub fn always_use(&mut self, method: NewMethod) -> &mut Self {
+        self.method = Some(method);
+        self
+    }
+
     /// Picks one of the random methods that need nothing but the problem.
     pub fn method(&mut self) -> AnyMethod {
+        if let Some(method) = self.method {
+            return method();
+        }
         let (name, method) = METHODS[self.rng.random_range(0..METHODS.len() as u32) as usize];
         self.note("method", name);
         method()

@@ -41,7 +41,7 @@ fn weighted_sum(weights: &[f64], x: &[f64]) -> f64 {
 }
 
 /// Genz's oscillatory, product-peak and Gaussian integrands, and an exponential.
-fn smooth(case: &mut Case, limit: Limit) -> Result<Option<Outcome>> {
+pub(super) fn smooth(case: &mut Case, limit: Limit) -> Result<Option<Outcome>> {
     let dimension = case.count("dimension", 1..=12);
     let scale = 4.0 / (dimension as f64).sqrt();
     let (a, u) =
@@ -77,7 +77,7 @@ fn smooth(case: &mut Case, limit: Limit) -> Result<Option<Outcome>> {
 }
 
 /// Genz's continuous integrand, which has a kink along each axis.
-fn kinks(case: &mut Case) -> Result<Option<Outcome>> {
+pub(super) fn kinks(case: &mut Case) -> Result<Option<Outcome>> {
     let (dimension, limit) = (case.count("dimension", 1..=10), case.limit());
     let (a, u) = (
         case.list("a", dimension, 0.3..=4.0 / (dimension as f64).sqrt()),
@@ -94,7 +94,7 @@ fn kinks(case: &mut Case) -> Result<Option<Outcome>> {
 
 /// A linear function that drops to zero outside a box in a corner of the cube, or outside a quarter
 /// disc.
-fn jumps(case: &mut Case) -> Result<Option<Outcome>> {
+pub(super) fn jumps(case: &mut Case) -> Result<Option<Outcome>> {
     let (dimension, limit) = (case.count("dimension", 1..=8), case.limit());
     let ends = case.list("ends", dimension.min(2), 0.35..=0.95);
     if dimension > 1 && case.pick("shape", &["corner", "disc"]) == "disc" {
@@ -159,7 +159,7 @@ fn proportions(case: &mut Case) -> Result<Option<Outcome>> {
 
 /// A negative power of the distance from a face, a corner or a plane inside the cube, whose values
 /// have a Pareto shape of up to 0.9; or a product of logarithms.
-fn singular(case: &mut Case, limit: Limit) -> Result<Option<Outcome>> {
+pub(super) fn singular(case: &mut Case, limit: Limit) -> Result<Option<Outcome>> {
     let (dimension, index) = (case.count("dimension", 1..=5), case.uniform("index", 0.1..=0.9));
     let d = dimension as f64;
     let place = case.pick("place", &["face", "corner", "within", "logarithm"]);

@@ -8,6 +8,7 @@ mod chains;
 mod derived;
 mod integrals;
 mod paths;
+mod lattices;
 mod series;
 mod weighted;
 
@@ -145,6 +146,7 @@ fn half_widths(estimate: &Estimate, exact: f64) -> f64 {
 pub fn run(Options { seed, runs, family, case, output }: Options) -> Result<()> {
     let all = [
         integrals::FAMILIES,
+        lattices::FAMILIES,
         derived::FAMILIES,
         paths::FAMILIES,
         weighted::FAMILIES,
