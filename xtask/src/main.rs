@@ -94,7 +94,6 @@ fn run() -> Result<()> {
             audit::run(audit::Options { seed, runs, family, case, output })
         }
         "bench" => bench::run(benchmarks, data.as_deref()),
-        "bench" => bench::run(&layers, data.as_deref()),
         "lattice" => lattice::run(),
         "ranks" => ranks::run(),
         "weigh" => weigh::run(),

@@ -38,6 +38,8 @@ mod describe;
 mod discrete;
 mod empirical;
 mod error;
+#[doc(hidden)]
+pub mod format_1;
 mod inversion;
 mod linear;
 mod multivariate;
@@ -45,8 +47,6 @@ mod numerics;
 mod parameter;
 mod paths;
 mod rejection;
-#[doc(hidden)]
-pub mod revised;
 mod special;
 mod tables;
 mod tabulated;

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use mc_dist::{Density, Multivariate, Sde, SdeSolver};
 
-use crate::problem::{Measure, answer, with_controls, with_material_bias};
+use crate::problem::{Measure, answer, conclude_with_bias, with_controls};
 use crate::run::{Limits, LongRunOptions, Task, run_methods};
 use crate::{
-    Budget, Description, Error, Integrand, Method, Outcome, PathFunction, Plain, Problem, Progress,
-    Seed,
+    Budget, Description, Error, Estimates, Integrand, Method, Outcome, PathFunction, Plain,
+    Problem, Progress, Seed,
 };
 
 /// The integral of a function over a box, whose sides may be infinite, or under a distribution.
@@ -33,7 +33,12 @@ pub struct Integral<F, M = Plain> {
     limits: Limits,
     options: LongRunOptions,
     controls: Vec<f64>,
+    conclude: Conclude<F>,
 }
+
+/// Turns the estimates of an integrand's outputs, and the exact values of its controls, into the
+/// result.
+type Conclude<F> = fn(&F, Estimates, &[f64]) -> Result<Estimates, Error>;
 
 impl<F: Integrand> Integral<F> {
     /// States an integral over a box, with one range for each coordinate. The ranges are checked by
@@ -72,6 +77,7 @@ impl<F: Integrand> Integral<F> {
             limits: Limits::default(),
             options: LongRunOptions::default(),
             controls: Vec::new(),
+            conclude: |integrand, raw, controls| with_controls(integrand.conclude(raw)?, controls),
         }
     }
 }
@@ -85,7 +91,7 @@ where
     /// States the expectation of a function of the solution of a stochastic differential equation.
     /// The function gets the state at each time of the solver's motion, without the start.
     ///
-    /// Each path is solved a second time, with steps twice as long, and the function is called for
+    /// Each path is solved a second time, with steps half as long, and the function is called for
     /// that too. The estimate [warns](crate::Warning::Discretisation) if this shows a bias that
     /// matters beside its standard error.
     ///
@@ -114,15 +120,16 @@ where
     /// ```
     pub fn under_sde(function: F, solver: SdeSolver<E, STATES, NOISES>) -> Self {
         let motion = solver.motion().clone();
-        Self::under(PathFunction { function, solver }, motion)
+        let conclude: Conclude<_> = |_, raw, controls| conclude_with_bias::<V>(raw, controls);
+        Self { conclude, ..Self::under(PathFunction { function, solver }, motion) }
     }
 }
 
 impl<F: Integrand, M: Method> Integral<F, M> {
     /// Sets the method of integration. The default is [`Plain`].
     pub fn method<N: Method>(self, method: N) -> Integral<F, N> {
-        let Self { integrand, measure, limits, options, controls, .. } = self;
-        Integral { integrand, measure, method, limits, options, controls }
+        let Self { integrand, measure, limits, options, controls, conclude, .. } = self;
+        Integral { integrand, measure, method, limits, options, controls, conclude }
     }
 
     /// Takes the function's last outputs as control variates with these exact integrals. The answer
@@ -169,11 +176,7 @@ impl<F: Integrand, M: Method> Integral<F, M> {
             problem: Some(&problem),
             describe: &describe,
             method: &|budget| self.method.integrate(&problem, budget, seed),
-            conclude: &|raw| {
-                let concluded = self.integrand.conclude(raw)?;
-                let uncontrolled = concluded.to_vec();
-                Ok(with_material_bias(with_controls(concluded, &self.controls)?, &uncontrolled))
-            },
+            conclude: &|raw| (self.conclude)(&self.integrand, raw, &self.controls),
         };
         answer(Budget::run(&task, &mut progress)?)
     }

@@ -88,8 +88,8 @@ fn skewed_controls(case: &mut Case) -> Result<Option<Outcome>> {
         let a = case.uniform("spread", 0.4..=1.0) * (12.0 / d).sqrt();
         (&move |x| (a * x.iter().sum::<f64>()).exp(), (a.exp_m1() / a).powi(dimension as i32))
     };
-    let values = |x: &[f64]| [function(x), x[0] * x[0], x.iter().map(|x| x * x).sum()];
-    let integral = Integral::new(values, vec![0.0..=1.0; dimension]).controls([1.0 / 3.0, d / 3.0]);
+    let values = |x: &[f64]| [function(x), x[0], x.iter().map(|x| x * x).sum()];
+    let integral = Integral::new(values, vec![0.0..=1.0; dimension]).controls([0.5, d / 3.0]);
     outcome(case.solve(integral, method, Limit::Budget)?[0].clone(), exact)
 }
 

@@ -7,8 +7,8 @@ mod case;
 mod chains;
 mod derived;
 mod integrals;
-mod paths;
 mod lattices;
+mod paths;
 mod series;
 mod weighted;
 

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use rand::Rng;
 
-use crate::bulk::saturate;
+use crate::bulk::{BLOCK, saturate};
 use crate::continuous::ln_pdf_outside;
 use crate::numerics::probability_grid;
 use crate::prelude::*;
@@ -192,6 +192,21 @@ where
 
     fn solve_tails(&self, target: Tails) -> f64 {
         self.image(self.inner.solve_tails(self.orient(target)))
+    }
+
+    fn quantile_in_place(&self, values: &mut [f64]) {
+        for values in values.chunks_mut(BLOCK) {
+            let mut probabilities = [0.0; BLOCK];
+            probabilities[..values.len()].copy_from_slice(values);
+            match self.direction {
+                Direction::Rising => self.inner.quantile_in_place(values),
+                Direction::Falling => self.inner.upper_quantile_in_place(values),
+            }
+            // The map need not be defined at the ends of the support.
+            for (x, p) in values.iter_mut().zip(probabilities) {
+                *x = if p > 0.0 && p < 1.0 { self.image(*x) } else { self.quantile(p) };
+            }
+        }
     }
 
     fn is_continuous(&self) -> bool {

@@ -207,24 +207,32 @@ impl<D: Univariate> Univariate for Truncated<D> {
     }
 
     fn quantile_in_place(&self, values: &mut [f64]) {
-        let (start, mass) = (self.before.lower(), libm::exp(self.ln_mass));
-        // The inner distribution's slice function takes `start + p * mass`. Outside this range of
-        // `p`, rounding that sum would cost too many digits of the smaller tail.
+        // The inner distribution's slice function takes `start + p * slope`: its lower tail, or its
+        // upper one if the range lies above its median.
+        let (is_upper, mass) = (self.before.lower() > 0.5, libm::exp(self.ln_mass));
+        let (start, slope) =
+            if is_upper { (self.before.upper(), -mass) } else { (self.before.lower(), mass) };
+        let inner_quantiles = |values: &mut [f64]| match is_upper {
+            true => self.inner.upper_quantile_in_place(values),
+            false => self.inner.quantile_in_place(values),
+        };
+        // Outside this range of `p`, rounding that sum would cost too many digits of the smaller
+        // tail.
         let (least, greatest) =
-            (KEPT_SHARE * start / mass, 1.0 - KEPT_SHARE * (start + mass) / mass);
+            (KEPT_SHARE * start / mass, 1.0 - KEPT_SHARE * start.max(start + slope) / mass);
         if !(self.is_continuous() && least < greatest && mass > 1e-100) {
             return values.iter_mut().for_each(|p| *p = self.quantile(*p));
         }
         let least = least.max(1e-200);
         // The scalar quantiles outside that range must not overtake those at its ends.
-        let mut ends = [least, greatest].map(|p| start + p * mass);
-        self.inner.quantile_in_place(&mut ends);
+        let mut ends = [least, greatest].map(|p| start + p * slope);
+        inner_quantiles(&mut ends);
         let [first, last] = ends.map(|x| x.clamp(self.low, self.high));
         for values in values.chunks_mut(BLOCK) {
             let mut probabilities = [0.0; BLOCK];
             probabilities[..values.len()].copy_from_slice(values);
-            values.iter_mut().for_each(|p| *p = start + *p * mass);
-            self.inner.quantile_in_place(values);
+            values.iter_mut().for_each(|p| *p = start + *p * slope);
+            inner_quantiles(values);
             for (x, p) in values.iter_mut().zip(probabilities) {
                 *x = if (least..=greatest).contains(&p) {
                     x.clamp(self.low, self.high)

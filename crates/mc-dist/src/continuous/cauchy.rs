@@ -44,6 +44,9 @@ impl Cauchy {
 
     /// Does what `draw` does, to a whole slice.
     fn transform(self, draws: &mut [f64]) {
+        if crate::format_1::map_if_active(draws, |x| self.draw(x)) {
+            return;
+        }
         map_lanes!(draws, |u| tan_from_unit(u)
             .fma(self.scale, self.location)
             .max(f64::MIN)

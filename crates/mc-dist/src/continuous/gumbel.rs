@@ -21,7 +21,7 @@ const EULER: f64 = 0.577_215_664_901_532_9;
 /// The Gumbel distribution of maxima, with `P(X <= x) = exp(-exp(-z))` at
 /// `z = (x - location) / scale`. For that of minima, negate the location and the draws.
 ///
-/// It is sampled by inversion, as the logarithm of an exponential variable: see Devroye (1986),
+/// It is sampled as minus the logarithm of an exponential variable: see Devroye (1986),
 /// *Non-Uniform Random Variate Generation*, <https://doi.org/10.1007/978-1-4613-8643-8>.
 ///
 /// ```

@@ -59,7 +59,9 @@ impl Bulk<f64> for LogNormal {
 }
 
 fn saturating_exp(values: &mut [f64]) {
-    map_lanes!(values, |y| exp(y).min(f64::MAX));
+    if !crate::format_1::map_if_active(values, |y| saturate(exp_lane(y))) {
+        map_lanes!(values, |y| exp(y).min(f64::MAX));
+    }
 }
 
 impl Continuous for LogNormal {
@@ -98,6 +100,11 @@ impl Univariate for LogNormal {
 
     fn quantile_in_place(&self, values: &mut [f64]) {
         self.logarithm.quantile_in_place(values);
+        vector::exp(values);
+    }
+
+    fn upper_quantile_in_place(&self, values: &mut [f64]) {
+        self.logarithm.upper_quantile_in_place(values);
         vector::exp(values);
     }
 

@@ -47,6 +47,9 @@ impl Pareto {
 
     /// Does what `draw` does, to a whole slice.
     fn transform(self, draws: &mut [f64]) {
+        if crate::format_1::map_if_active(draws, |x| self.draw(x)) {
+            return;
+        }
         let power = self.shape.recip();
         map_lanes!(draws, |hazard| saturating_scaled_exp(self.minimum, hazard * power));
     }

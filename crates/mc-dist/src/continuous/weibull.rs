@@ -48,6 +48,9 @@ impl Weibull {
 
     /// Does what `draw` does, to a whole slice.
     fn transform(self, draws: &mut [f64]) {
+        if crate::format_1::map_if_active(draws, |x| self.draw(x)) {
+            return;
+        }
         let power = self.shape.recip();
         crate::vector::ln(draws);
         map_lanes!(draws, |ln_hazard| saturating_scaled_exp(self.scale, ln_hazard * power));

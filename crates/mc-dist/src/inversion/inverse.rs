@@ -5,7 +5,7 @@ use rand::Rng;
 use crate::bulk::{fill_transformed, map_in_place, saturate, uniform};
 use crate::prelude::*;
 use crate::traits::forward_univariate;
-use crate::{Description, Tails, Uniform, revised};
+use crate::{Description, Tails, Uniform, format_1};
 
 /// Inverse transform sampling: a draw is the quantile of one uniform, so a larger word gives a
 /// larger draw. See Devroye (1986), *Non-Uniform Random Variate Generation*,
@@ -42,7 +42,9 @@ impl<D: Univariate> Distribution<f64> for Inverse<D> {
 
 impl<D: Univariate> Bulk<f64> for Inverse<D> {
     fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [f64]) {
-        revised::note(revised::Difference::OtherDraws);
+        if format_1::is_active() {
+            return draws.fill_with(|| self.sample(rng));
+        }
         fill_transformed(&Uniform::STANDARD, rng, draws, |draws| {
             self.inner.quantile_in_place(draws);
             map_in_place(draws, saturate);

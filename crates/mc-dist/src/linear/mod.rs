@@ -9,9 +9,9 @@ mod transpose;
 
 use rand::Rng;
 
+use crate::Normal;
 use crate::bulk::LANES;
 use crate::prelude::*;
-use crate::{Normal, revised};
 pub(crate) use matrix::{Matrix, principal_factor};
 pub(crate) use transpose::{Strided, transpose};
 
@@ -78,7 +78,6 @@ pub(crate) fn fill_points(
     rng: &mut dyn Rng,
     coordinates: &mut [f64],
 ) {
-    revised::note(revised::Difference::OtherDraws);
     for_each_block(map, mean, coordinates, &mut |points, input| {
         // A last tile that is not full gets only the draws that it needs.
         let count = points.len() / map.outputs();

@@ -76,17 +76,31 @@ impl Multivariate for MultivariateT {
     }
 
     fn fill_points<R: Rng + ?Sized>(&self, mut rng: &mut R, coordinates: &mut [f64]) {
+        let place = |point: &mut [f64], location: &[f64], chi_square: f64| {
+            let stretch = saturate((self.degrees / chi_square).sqrt());
+            point
+                .iter_mut()
+                .zip(location)
+                .for_each(|(x, location)| *x = saturate(location + stretch * *x));
+        };
+        if let Some(factor) = self.normal.factor_in_format_1() {
+            let location = self.normal.mean().to_vec();
+            return crate::format_1::fill_normal_points(
+                factor,
+                &mut rng,
+                coordinates,
+                &mut |rng, point| {
+                    place(point, &location, self.chi_square.sample(rng));
+                },
+            );
+        }
         let (dimension, mut chi_squares) = (self.dimension(), Vec::new());
         for points in whole_points(coordinates, dimension).chunks_mut(BLOCK * dimension) {
             let location = self.normal.fill_centred(&mut rng, points);
             chi_squares.resize(points.len() / dimension, 0.0);
             self.chi_square.fill(rng, &mut chi_squares);
-            for (point, chi_square) in points.chunks_mut(dimension).zip(&chi_squares) {
-                let stretch = saturate((self.degrees / chi_square).sqrt());
-                point
-                    .iter_mut()
-                    .zip(location)
-                    .for_each(|(x, location)| *x = saturate(location + stretch * *x));
+            for (point, &chi_square) in points.chunks_mut(dimension).zip(&chi_squares) {
+                place(point, location, chi_square);
             }
         }
     }

@@ -25,7 +25,8 @@ impl Bridge {
         let last = times.len() - 1;
         let mut steps =
             vec![Step { index: last, neighbours: [(last, 0.0); 2], std_dev: times[last].sqrt() }];
-        // Each gap is a range of indices whose values are unknown. Long gaps are halved first.
+        // Each gap is a range of indices whose values are unknown. Gaps are halved level by
+        // level.
         let mut gaps = VecDeque::from_iter(std::iter::once(0..last));
         while let Some(gap) = gaps.pop_front() {
             if gap.is_empty() {

@@ -122,9 +122,9 @@ impl BrownianMotion {
         }
         same_size("the number of columns", correlation.nrows(), correlation.ncols())?;
         Rule::Finite.check_each("correlation", &correlation)?;
-        if let Some(row) = correlation.diag().iter().position(|entry| (entry - 1.0).abs() > 1e-8) {
-            let excess = correlation[[row, row]] - 1.0;
-            return Err(Error::Covariance { rule: "1 on its diagonal", row, column: row, excess });
+        if correlation.diag().iter().any(|entry| (entry - 1.0).abs() > 1e-8) {
+            Rule::AtLeast(1.0).check_each("the correlation's diagonal", correlation.diag())?;
+            Rule::AtMost(1.0).check_each("the correlation's diagonal", correlation.diag())?;
         }
         check_size(self.times.len(), correlation.nrows())?;
         let factor = Arc::new(Cholesky::new("correlation", correlation.view())?);
@@ -150,6 +150,11 @@ impl BrownianMotion {
 
     pub(super) fn correlation(&self) -> &Array2<f64> {
         &self.correlation
+    }
+
+    /// A factor of the correlation matrix, with a column for each independent component.
+    pub(super) fn factor(&self) -> ndarray::ArrayView2<'_, f64> {
+        self.factor.factor()
     }
 
     fn increments(&self) -> &PathMap {

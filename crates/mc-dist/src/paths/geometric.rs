@@ -116,7 +116,8 @@ fn prices(values: &mut [[f64; LANES]], slopes: &[[f64; LANES]], intercepts: &[[f
     dispatch_fused!(simd => for ((values, slopes), intercepts) in values.iter_mut().zip(slopes).zip(intercepts) {
         let logarithms = Vector::load_array_ref(simd, values)
             .fma(Vector::load_array_ref(simd, slopes), Vector::load_array_ref(simd, intercepts));
-        vector::exponential::exp(logarithms).min(f64::MAX).store_array(values);
+        let prices = vector::exponential::exp(logarithms);
+        prices.simd_gt(f64::MAX).select(Vector::splat(simd, f64::MAX), prices).store_array(values);
     });
 }
 

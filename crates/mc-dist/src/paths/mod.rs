@@ -4,6 +4,7 @@ mod bridge;
 mod brownian;
 mod construction;
 mod geometric;
+mod midpoints;
 mod sde;
 mod sine_transform;
 

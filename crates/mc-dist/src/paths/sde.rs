@@ -3,6 +3,7 @@
 use mc_rng::{Rule, vectorised};
 use rand::Rng;
 
+use super::midpoints::Midpoints;
 use crate::bulk::LANES;
 use crate::error::same_size;
 use crate::linear::{Row, Rows, load_tile, store_tile};
@@ -37,6 +38,9 @@ pub enum Scheme {
     /// Milstein's scheme, with finite differences in place of the diffusion's derivatives (section
     /// 11.1). It leaves out the Lévy areas. So the error of a path is of the order of `h` with one
     /// noise, or with noises that commute, and of `√h` otherwise.
+    ///
+    /// The differences evaluate the diffusion `b` at `x + b √h`, so it must be defined there too.
+    /// The book adds the drift to that point, which does not change the order.
     Milstein,
 }
 
@@ -72,6 +76,12 @@ pub struct SdeSolver<E, const STATES: usize, const NOISES: usize> {
     start: [f64; STATES],
     motion: BrownianMotion,
     scheme: Scheme,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Steps {
+    Whole,
+    Halves,
 }
 
 /// One step, from the state at `time`.
@@ -142,27 +152,30 @@ impl<E: Sde<STATES, NOISES>, const STATES: usize, const NOISES: usize>
     ///
     /// If the slices do not hold the same number of whole paths, or a state is not finite.
     pub fn solve(&self, brownian: &[f64], paths: &mut [[f64; STATES]]) -> Result<(), Error> {
-        self.solve_with_stride(1, brownian, paths)
+        self.solve_in(Steps::Whole, brownian, paths)
     }
 
-    /// Works as [`solve`](Self::solve) does, but with steps twice as long. The state in the middle
-    /// of a step comes from a shorter step with the same start. The difference that this makes to
-    /// an expectation is an estimate of the bias of `solve`.
+    /// Works as [`solve`](Self::solve) does, but takes each step in two halves. The change that
+    /// this makes to an expectation is about half of the bias of `solve`.
+    ///
+    /// The motion in the middle of a step comes from the Brownian bridge. Its noise has three
+    /// values, with the first five moments of a normal variable (section 14.2 of the
+    /// [book](Scheme)), and is a hash of the path. So the result depends on the path alone.
     ///
     /// # Errors
     ///
     /// As for [`solve`](Self::solve).
-    pub fn solve_with_double_steps(
+    pub fn solve_with_half_steps(
         &self,
         brownian: &[f64],
         paths: &mut [[f64; STATES]],
     ) -> Result<(), Error> {
-        self.solve_with_stride(2, brownian, paths)
+        self.solve_in(Steps::Halves, brownian, paths)
     }
 
-    fn solve_with_stride(
+    fn solve_in(
         &self,
-        stride: usize,
+        steps: Steps,
         brownian: &[f64],
         paths: &mut [[f64; STATES]],
     ) -> Result<(), Error> {
@@ -182,8 +195,8 @@ impl<E: Sde<STATES, NOISES>, const STATES: usize, const NOISES: usize>
             load_tile(brownian, dimension, noises);
             let (from, to) = (noises.as_chunks().0, states.as_chunks_mut().0);
             match self.scheme {
-                Scheme::Euler => self.solve_tile(stride, from, to, Self::euler),
-                Scheme::Milstein => self.solve_tile(stride, from, to, Self::milstein),
+                Scheme::Euler => self.solve_tile(steps, from, to, Self::euler),
+                Scheme::Milstein => self.solve_tile(steps, from, to, Self::milstein),
             }
             let all = states.as_flattened();
             let is_finite = vectorised(
@@ -192,7 +205,7 @@ impl<E: Sde<STATES, NOISES>, const STATES: usize, const NOISES: usize>
             );
             store_tile(states, paths.as_flattened_mut());
             if !is_finite {
-                paths.chunks(times).try_for_each(|path| self.check_finite(stride, path))?;
+                paths.chunks(times).try_for_each(|path| self.check_finite(path))?;
             }
         }
         Ok(())
@@ -201,34 +214,43 @@ impl<E: Sde<STATES, NOISES>, const STATES: usize, const NOISES: usize>
     #[inline(always)]
     fn solve_tile(
         &self,
-        stride: usize,
+        steps: Steps,
         brownian: &[[Row; NOISES]],
         states: &mut [[Row; STATES]],
         advance: impl Fn(&Self, &Step<NOISES>, [f64; STATES], [f64; NOISES]) -> [f64; STATES],
     ) {
         let matrix = self.motion.correlation();
         let correlation = std::array::from_fn(|i| std::array::from_fn(|j| matrix[[i, j]]));
+        let mut midpoints = Midpoints::new(self.motion.factor(), brownian);
+        let parts = if steps == Steps::Halves { 2 } else { 1 };
         vectorised(
             #[inline(always)]
             || {
                 // The time, the state and the Brownian motion at the start of the step.
                 let (mut time, mut state) = (0.0, self.start.map(|x| [x; LANES]));
-                let (mut origin, mut left) = ([[0.0; LANES]; NOISES], stride);
-                for ((&end, noise), next) in self.motion.times().iter().zip(brownian).zip(states) {
-                    let length = end - time;
-                    let step = Step { time, length, root_of_length: length.sqrt(), correlation };
-                    let mut after = [[0.0; LANES]; STATES];
-                    for lane in 0..LANES {
-                        let (mut own, mut increments) = ([0.0; STATES], [0.0; NOISES]);
-                        (0..STATES).for_each(|i| own[i] = state[i][lane]);
-                        (0..NOISES).for_each(|j| increments[j] = noise[j][lane] - origin[j][lane]);
-                        let own = advance(self, &step, own, increments);
-                        (0..STATES).for_each(|i| after[i][lane] = own[i]);
+                let mut motion = [[0.0; LANES]; NOISES];
+                for ((&end, motion_at_end), next) in
+                    self.motion.times().iter().zip(brownian).zip(states)
+                {
+                    let length = (end - time) / f64::from(parts);
+                    let root_of_length = length.sqrt();
+                    for part in 1..=parts {
+                        let target = match part < parts {
+                            true => midpoints.next(&motion, motion_at_end, root_of_length),
+                            false => *motion_at_end,
+                        };
+                        let step = Step { time, length, root_of_length, correlation };
+                        for lane in 0..LANES {
+                            let (mut own, mut increments) = ([0.0; STATES], [0.0; NOISES]);
+                            (0..STATES).for_each(|i| own[i] = state[i][lane]);
+                            (0..NOISES)
+                                .for_each(|j| increments[j] = target[j][lane] - motion[j][lane]);
+                            let own = advance(self, &step, own, increments);
+                            (0..STATES).for_each(|i| state[i][lane] = own[i]);
+                        }
+                        (time, motion) = (time + length, target);
                     }
-                    (*next, left) = (after, left - 1);
-                    if left == 0 {
-                        (time, state, origin, left) = (end, after, *noise, stride);
-                    }
+                    (time, *next) = (end, state);
                 }
             },
         );
@@ -262,9 +284,9 @@ impl<E: Sde<STATES, NOISES>, const STATES: usize, const NOISES: usize>
         for j in 0..NOISES {
             // The derivative of the diffusion along its column j, from a point √h along that
             // column.
-            let mut support = state;
-            (0..STATES).for_each(|i| support[i] += diffusion[i][j] * step.root_of_length);
-            let moved = self.equation.diffusion(step.time, support);
+            let mut probe = state;
+            (0..STATES).for_each(|i| probe[i] += diffusion[i][j] * step.root_of_length);
+            let moved = self.equation.diffusion(step.time, probe);
             for k in 0..NOISES {
                 // Half of this is the symmetric part of the double Itô integral of components j and
                 // k.
@@ -278,11 +300,11 @@ impl<E: Sde<STATES, NOISES>, const STATES: usize, const NOISES: usize>
 
     /// Returns an error that describes the first step whose result is not finite.
     #[cold]
-    fn check_finite(&self, stride: usize, path: &[[f64; STATES]]) -> Result<(), Error> {
+    fn check_finite(&self, path: &[[f64; STATES]]) -> Result<(), Error> {
         let Some(index) = path.iter().position(|state| state.iter().any(|x| !x.is_finite())) else {
             return Ok(());
         };
-        let (times, before) = (self.motion.times(), (index / stride * stride).checked_sub(1));
+        let (times, before) = (self.motion.times(), index.checked_sub(1));
         Err(Error::SdeNotFinite {
             time: before.map_or(0.0, |i| times[i]),
             state: before.map_or(self.start, |i| path[i]).to_vec(),

@@ -74,10 +74,17 @@ impl<D: Tabulated> Standardised<D> {
     }
 }
 
-pub(crate) fn quantiles(distribution: &impl Tabulated, values: &mut [f64]) {
+/// The tail that a probability is of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Side {
+    Lower,
+    Upper,
+}
+
+pub(crate) fn quantiles(distribution: &impl Tabulated, side: Side, values: &mut [f64]) {
     let Standardised { distribution, key, location, factor } =
         Standardised::new(distribution, Function::Quantile);
-    quantiles_from(&cache::table(key), &distribution, values);
+    quantiles_of_side(&cache::table(key), &distribution, side, values);
     scale_and_shift(values, factor, location);
 }
 
@@ -105,12 +112,22 @@ pub(crate) fn quantiles_from(
     distribution: &dyn Univariate,
     values: &mut [f64],
 ) {
+    quantiles_of_side(table, distribution, Side::Lower, values);
+}
+
+fn quantiles_of_side(
+    table: &MonotoneTable,
+    distribution: &dyn Univariate,
+    side: Side,
+    values: &mut [f64],
+) {
     // The table's argument is the smaller tail, negated if it is the upper one.
+    let sign = if side == Side::Lower { 1.0 } else { -1.0 };
     map_in_place(
         values,
         #[inline(always)]
-        |p| {
-            let tail = if p <= 0.5 { p.abs() } else { -(1.0 - p) };
+        move |p| {
+            let tail = sign * if p <= 0.5 { p.abs() } else { -(1.0 - p) };
             if (0.0..=1.0).contains(&p) { tail } else { f64::NAN }
         },
     );
@@ -145,7 +162,11 @@ fn standardise(values: &mut [f64], location: f64, factor: f64) {
 macro_rules! slices_from_tables {
     () => {
         fn quantile_in_place(&self, values: &mut [f64]) {
-            crate::tabulated::quantiles(self, values);
+            crate::tabulated::quantiles(self, crate::tabulated::Side::Lower, values);
+        }
+
+        fn upper_quantile_in_place(&self, values: &mut [f64]) {
+            crate::tabulated::quantiles(self, crate::tabulated::Side::Upper, values);
         }
 
         fn cdf_in_place(&self, values: &mut [f64]) {

@@ -37,6 +37,10 @@ macro_rules! forward_univariate {
             self.$field.quantile_in_place(values);
         }
 
+        fn upper_quantile_in_place(&self, values: &mut [f64]) {
+            self.$field.upper_quantile_in_place(values);
+        }
+
         fn cdf_in_place(&self, values: &mut [f64]) {
             self.$field.cdf_in_place(values);
         }

@@ -5,7 +5,7 @@ use rand::Rng;
 
 use crate::bulk::{map_in_place, saturate};
 use crate::error::same_size;
-use crate::{Bulk, Continuous, Density, Description, Error, Univariate};
+use crate::{Bulk, Continuous, Density, Description, Error, Univariate, format_1};
 
 /// A multivariate distribution: that of a point with a fixed number of real coordinates.
 ///
@@ -85,7 +85,9 @@ impl<D: Continuous + Bulk<f64> + Univariate> Multivariate for D {
     }
 
     fn map_cube(&self, coordinates: &mut [f64]) -> Result<(), Error> {
-        self.quantile_in_place(coordinates);
+        if !format_1::map_if_active(coordinates, |p| self.quantile(p)) {
+            self.quantile_in_place(coordinates);
+        }
         map_in_place(coordinates, saturate);
         Ok(())
     }
@@ -93,7 +95,9 @@ impl<D: Continuous + Bulk<f64> + Univariate> Multivariate for D {
     fn ln_densities(&self, coordinates: &[f64], ln_densities: &mut [f64]) {
         let count = coordinates.len().min(ln_densities.len());
         ln_densities[..count].copy_from_slice(&coordinates[..count]);
-        self.ln_pdf_in_place(&mut ln_densities[..count]);
+        if !format_1::map_if_active(&mut ln_densities[..count], |x| self.ln_pdf(x)) {
+            self.ln_pdf_in_place(&mut ln_densities[..count]);
+        }
     }
 
     fn describe_distribution(&self) -> Description {

@@ -12,10 +12,9 @@ pub(crate) type Vector<S> = f64x8<S>;
 
 /// Runs a kernel that fuses, at the current SIMD level.
 macro_rules! dispatch_fused {
-    ($simd:pat => $kernel:expr) => {{
-        crate::revised::note(crate::revised::Difference::Rounding);
+    ($simd:pat => $kernel:expr) => {
         mc_rng::fearless_simd::dispatch!(mc_rng::SimdLevel::token(), $simd => $kernel)
-    }};
+    };
 }
 pub(crate) use dispatch_fused;
 

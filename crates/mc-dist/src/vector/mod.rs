@@ -30,9 +30,9 @@ mod trigonometric;
 
 use mc_rng::fearless_simd::prelude::*;
 
-use crate::Error;
 use crate::bulk::LANES;
 use crate::error::same_size;
+use crate::{Error, format_1};
 pub(crate) use error_function::normal_cdf;
 // The `_lane` functions take one number and have no branches. Single draws use them. The scalar
 // densities and quantiles use `libm`.
@@ -43,7 +43,9 @@ pub(crate) use trigonometric::{sin_cos_turns, tan_from_unit};
 
 /// Replaces each value by its exponential.
 pub fn exp(values: &mut [f64]) {
-    map_lanes!(values, |x| exponential::exp(x));
+    if !format_1::map_if_active(values, exp_lane) {
+        map_lanes!(values, |x| exponential::exp(x));
+    }
 }
 
 /// Replaces each value `x` by `exp(x) - 1`, which stays accurate near 0.
@@ -55,7 +57,9 @@ pub fn exp_m1(values: &mut [f64]) {
 /// Replaces each value by its natural logarithm: `-inf` for 0, and NaN below that, as `f64::ln`.
 #[doc(alias = "log")]
 pub fn ln(values: &mut [f64]) {
-    map_lanes!(values, |x| logarithm::ln(x));
+    if !format_1::map_if_active(values, ln_lane) {
+        map_lanes!(values, |x| logarithm::ln(x));
+    }
 }
 
 /// Replaces each value `x` by `ln(1 + x)`, which stays accurate near 0: `-inf` for -1, and NaN
@@ -91,6 +95,11 @@ pub fn erfc(values: &mut [f64]) {
 pub fn sin_cos(angles: &[f64], sines: &mut [f64], cosines: &mut [f64]) -> Result<(), Error> {
     same_size("the number of sines", angles.len(), sines.len())?;
     same_size("the number of cosines", angles.len(), cosines.len())?;
+    if format_1::is_active() {
+        (0..angles.len())
+            .for_each(|i| (sines[i], cosines[i]) = trigonometric::unfused_sin_cos(angles[i]));
+        return Ok(());
+    }
     let (whole, rest) = angles.as_chunks::<LANES>();
     let (sines, last_sines) = sines.as_chunks_mut();
     let (cosines, last_cosines) = cosines.as_chunks_mut();

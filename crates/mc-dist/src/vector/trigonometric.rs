@@ -96,3 +96,17 @@ fn sin_cos_reduced(r: f64, quarters: u64) -> (f64, f64) {
     let signed = |x: f64, quarters: u64| f64::from_bits(x.to_bits() ^ (quarters & 2) << 62);
     (signed(sine, quarters), signed(cosine, quarters.wrapping_add(1)))
 }
+
+/// [`sin_cos`] of one angle without fusing, for [`format_1`](crate::format_1).
+pub(super) fn unfused_sin_cos(angle: f64) -> (f64, f64) {
+    if angle.abs() > MAX_ANGLE {
+        return libm::sincos(angle);
+    }
+    let rounded = angle * FRAC_2_PI + ROUNDER;
+    let turns = QUARTER_TURN.map(|part| (rounded - ROUNDER) * part);
+    let (first, second) = (angle - turns[0], angle - turns[0] - turns[1]);
+    let third = second - turns[2];
+    let lost = ((first - second) - turns[1]) + ((second - third) - turns[2]);
+    let (sine, cosine) = sin_cos_reduced(third + (lost - turns[3]), rounded.to_bits());
+    (if angle == 0.0 { angle } else { sine }, cosine)
+}

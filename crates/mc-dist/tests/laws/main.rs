@@ -271,7 +271,8 @@ proptest! {
         prop_assert!(law.quantile(1.5).is_nan());
         prop_assert!(!law.mean().is_some_and(f64::is_nan) && law.variance().is_none_or(|variance| variance >= 0.0));
         slices::assert_like_single_values(name, &case, &[0.0, 1e-200, 0.3, 0.5, 0.9, 1.0], &[x, -x]);
-        // Such a logarithm takes only a few values of `f64`, which the fit cannot tell from its exponential.
+        // Such a logarithm takes only a few values of `f64`, which the fit cannot tell from its
+        // exponential.
         if name == "log_normal" && parameters[1] < 1e-12 * parameters[0].abs() {
             return Ok(());
         }

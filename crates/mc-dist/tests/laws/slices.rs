@@ -66,11 +66,16 @@ pub fn assert_like_single_values(name: &str, case: &Named, probabilities: &[f64]
     };
     let quantiles = mapped(probabilities, |p| law.quantile_in_place(p));
     let median = law.quantile(0.5).abs();
+    // Adding a location leaves its rounding in the result.
+    let crosses_zero = *law.support().start() < 0.0 && median.is_finite();
+    let allowed = if crosses_zero { 1e-13 * median } else { 1e-305 };
     for (&p, &got) in probabilities.iter().zip(&quantiles) {
-        // Adding a location leaves its rounding in the result.
-        let crosses_zero = *law.support().start() < 0.0 && median.is_finite();
-        let allowed = if crosses_zero { 1e-13 * median } else { 1e-305 };
         check("quantile", p, got, &|p| law.quantile(p), allowed);
+    }
+    for (&p, got) in
+        probabilities.iter().zip(mapped(probabilities, |p| law.upper_quantile_in_place(p)))
+    {
+        check("upper quantile", p, got, &|p| law.upper_quantile(p), allowed);
     }
     let points = [points, &quantiles].concat();
     for (&x, got) in points.iter().zip(mapped(&points, |x| law.cdf_in_place(x))) {

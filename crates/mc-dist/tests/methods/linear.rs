@@ -124,3 +124,32 @@ fn blocks_of_mixed_parts_agree_with_single_points() -> Result<(), Error> {
     assert_same_bits_at_every_level(&all);
     Ok(())
 }
+
+#[test]
+fn slices_of_upper_tails_and_transformations_invert_their_cdf() -> Result<(), Error> {
+    let gamma = Gamma::with_scale(2.5, 1.0)?;
+    for distribution in [
+        AnyContinuous::new(Truncated::new(Normal::new(1.0, 2.0)?, 7.0..=f64::INFINITY)?),
+        AnyContinuous::new(Truncated::new(gamma, 10.0..=14.0)?),
+        AnyContinuous::new(Transformed::new(gamma, f64::recip, f64::recip, |y| -1.0 / (y * y))?),
+    ] {
+        let probabilities = [1e-4, 0.01, 0.3, 0.5, 0.9, 0.9999];
+        let mut values = probabilities;
+        distribution.quantile_in_place(&mut values);
+        probabilities
+            .iter()
+            .zip(values)
+            .for_each(|(&p, x)| assert_close(distribution.cdf(x), p, 1e-10));
+    }
+    Ok(())
+}
+
+#[test]
+fn rank_of_factors_does_not_depend_on_units() -> Result<(), Error> {
+    let loadings = array![[1e4, 0.0], [0.0, 1e-4], [1e4, 1e-4]];
+    assert_eq!(
+        MultivariateNormal::with_factors(Array1::zeros(3), loadings, Array1::zeros(3))?.rank(),
+        2
+    );
+    Ok(())
+}

@@ -163,9 +163,21 @@ fn steps_start_from_their_own_time_and_a_failure_is_named() -> Result<(), Error>
     let mut path = [[0.0; 2]; 4];
     solver(100.0)?.solve(&[0.0; 4], &mut path)?;
     assert_eq!(path.map(|state| state[0]), [0.0, 2.0, 5.0, 13.0]);
-    solver(100.0)?.solve_with_double_steps(&[0.0; 4], &mut path)?;
-    assert_eq!(path.map(|state| state[0]), [0.0, 0.0, 3.0, 9.0]);
+    solver(100.0)?.solve_with_half_steps(&[0.0; 4], &mut path)?;
+    assert_eq!(path.map(|state| state[0]), [0.25, 3.25, 6.5, 15.5]);
     assert_refused(solver(0.25)?.solve(&[0.0; 4], &mut path), "[0.0, -0.25]");
     assert_refused(solver(1.0)?.solve(&[0.0; 5], &mut path), "got 5");
+    Ok(())
+}
+
+#[test]
+fn half_steps_have_the_moments_of_twice_as_many_steps() -> Result<(), Error> {
+    let motion = BrownianMotion::even(1.0, 2)?.correlated(array![[1.0, 0.4], [0.4, 1.0]])?;
+    let (mut brownian, mut paths) = (vec![0.0; 400_000 * 4], vec![[0.0]; 400_000 * 2]);
+    motion.fill_points(&mut rng(), &mut brownian);
+    SdeSolver::new(TwoNoises, [1.0], motion)?.solve_with_half_steps(&brownian, &mut paths)?;
+    // Each of four Euler steps multiplies the state by 1.25 and a noise of variance 0.85 / 4.
+    assert_mean(paths.chunks(2).map(|path| path[1][0]), 1.25_f64.powi(4));
+    assert_mean(paths.chunks(2).map(|path| path[1][0].powi(2)), (1.5625 + 0.2125_f64).powi(4));
     Ok(())
 }

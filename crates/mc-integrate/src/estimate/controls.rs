@@ -37,8 +37,16 @@ impl Estimates {
     pub fn controlled(&self, exact: &[f64]) -> Result<Self, Error> {
         Rule::Below(self.len() as f64).check("the number of controls", exact.len() as f64)?;
         Rule::Finite.check_each("controls", exact)?;
-        let (targets, controls) = self.split_at(self.len() - exact.len());
-        let varying = (targets.len()..self.len()).filter(|&i| self[i].std_error > 0.0);
+        let targets = &self[..self.len() - exact.len()];
+        // A control that the method has integrated exactly, as antithetic pairs do a linear one,
+        // has nothing but rounding to fit.
+        let is_spent = |i: usize| {
+            let known = exact[i - targets.len()];
+            let size = known.abs().max(self[i].plain_spread(0));
+            self[i].is_at_rounding_level() && (self[i].value() - known).abs() <= 1e-12 * size
+        };
+        let varying =
+            (targets.len()..self.len()).filter(|&i| self[i].std_error > 0.0 && !is_spent(i));
         let order: Vec<usize> = varying.chain(0..targets.len()).collect();
         let used = order.len() - targets.len();
         let factor = cholesky(self.correlation(), &order);
@@ -61,12 +69,13 @@ impl Estimates {
             (used..order.len()).map(|i| (0..used).map(|k| factor[[i, k]]).collect()).collect();
         let left: Vec<f64> =
             loadings.iter().map(|row| (1.0 - dot(row, row)).max(4.0 * f64::EPSILON)).collect();
-        let is_wrong = controls.iter().zip(exact).any(|(control, exact)| {
-            control.std_error > 0.0 && !control.interval(1.0 - 2.0 * MAX_TAIL).contains(exact)
-        });
+        let is_wrong = order[..used]
+            .iter()
+            .any(|&i| !self[i].interval(1.0 - 2.0 * MAX_TAIL).contains(&exact[i - targets.len()]));
 
         let unfitted: Vec<_> = (targets.len()..)
             .zip(exact)
+            .filter(|&(i, _)| !is_spent(i))
             .filter_map(|(i, &exact)| self.control_warning(i, exact))
             .collect();
         let residual = |i: usize| {

@@ -94,8 +94,8 @@ pub enum Warning {
     /// matters beside its standard error.
     #[doc(alias = "Discretization")]
     Discretisation {
-        /// The estimate with steps twice as long, less this one. It is about the bias, if that is
-        /// proportional to the step.
+        /// Twice the excess of this estimate over that with steps half as long. It is about the
+        /// bias, if that is proportional to the step.
         bias: f64,
     },
 }

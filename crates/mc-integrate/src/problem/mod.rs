@@ -27,7 +27,7 @@ pub(crate) use outcome::{
     answer, answer_of_any_size, count_outputs, known_or_probed_outputs, store_trial, with_controls,
 };
 pub use path_function::PathFunction;
-pub(crate) use path_function::with_material_bias;
+pub(crate) use path_function::conclude_with_bias;
 pub use reductions::{Conditioned, Difference};
 
 type Evaluate<'a> = dyn Fn(ChunksExact<'_, f64>, &mut [f64]) -> Result<(), UserError> + Sync + 'a;

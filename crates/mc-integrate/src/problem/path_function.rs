@@ -4,8 +4,8 @@ use std::slice::ChunksExact;
 
 use mc_dist::{Multivariate, Sde, SdeSolver};
 
-use super::outcome::{count_outputs, store_trial};
-use crate::{Error, Estimate, Estimates, Integrand, Outcome, UserError, Warning};
+use super::outcome::{count_outputs, store_trial, with_controls};
+use crate::{Error, Estimates, Integrand, Outcome, UserError, Warning};
 
 /// The paths that are solved at once. They stay in the cache for the second solution.
 const PATHS: usize = 16;
@@ -15,26 +15,23 @@ const SIGNIFICANT: f64 = 2.5;
 /// A bias below this many standard errors is not worth a warning: a 95% interval then still covers
 /// 92% of the time.
 const MATERIAL: f64 = 0.5;
-/// If the longer steps multiply the standard error by this, they are near the scheme's limit of
-/// stability, and their noise would hide any change.
-const UNSTABLE: f64 = 3.0;
 /// A change below this share of the value is the rounding of the steps.
 const ROUNDING: f64 = 1e-11;
 
 /// The integrand of [`Integral::under_sde`](crate::Integral::under_sde): a function of the solution
 /// along each Brownian path.
 ///
-/// It solves the equation twice along the same path, the second time with steps twice as long. The
-/// change in the expectation estimates the bias of a scheme of weak order 1, as in Talay and Tubaro
-/// (1990), "Expansion of the global error for numerical schemes solving stochastic differential
-/// equations", <https://doi.org/10.1080/07362999008809220>.
+/// It solves the equation twice along the same path, the second time with steps half as long. Twice
+/// the change in the expectation estimates the bias of a scheme of weak order 1, as in Talay and
+/// Tubaro (1990), "Expansion of the global error for numerical schemes solving stochastic
+/// differential equations", <https://doi.org/10.1080/07362999008809220>.
 #[derive(Clone)]
 pub struct PathFunction<F, E, const STATES: usize, const NOISES: usize> {
     pub(crate) function: F,
     pub(crate) solver: SdeSolver<E, STATES, NOISES>,
 }
 
-/// Its outputs are those of the function, and then the same again for the longer steps.
+/// Its outputs are those of the function, and then the same again for the half steps.
 impl<F, V, E, const STATES: usize, const NOISES: usize> Integrand
     for PathFunction<F, E, STATES, NOISES>
 where
@@ -63,65 +60,72 @@ where
         let times = motion.times().len();
         let mut brownian = Vec::with_capacity(PATHS * motion.dimension());
         let mut paths = vec![[0.0; STATES]; PATHS.min(count) * times];
-        let (fine, coarse) = values.split_at_mut(values.len() / 2);
+        let (whole, halved) = values.split_at_mut(values.len() / 2);
         for first in (0..count).step_by(PATHS) {
             brownian.clear();
             points.by_ref().take(PATHS).for_each(|point| brownian.extend_from_slice(point));
             let paths = &mut paths[..PATHS.min(count - first) * times];
             let store = |paths: &[[f64; STATES]], values: &mut [f64]| {
-                let mut outcomes = (first..).zip(paths.chunks(times).map(&self.function));
-                outcomes.try_for_each(|(i, outcome)| store_trial(outcome, values, count, i))
+                (first..).zip(paths.chunks(times)).try_for_each(|(i, path)| {
+                    store_trial((self.function)(path), values, count, i)?;
+                    // The error names the states, which the function has seen, and not the motion.
+                    match values[i..].iter().step_by(count).find(|value| !value.is_finite()) {
+                        Some(&value) => {
+                            Err(Error::IntegrandNotFinite { point: path.concat(), value }.into())
+                        }
+                        None => Ok::<_, UserError>(()),
+                    }
+                })
             };
             self.solver.solve(&brownian, paths)?;
-            store(paths, fine)?;
-            self.solver.solve_with_double_steps(&brownian, paths).map_err(|error| {
-                format!("with the steps of twice the length that show the bias, {error}")
-            })?;
-            store(paths, coarse)?;
+            store(paths, whole)?;
+            let outcome =
+                self.solver.solve_with_half_steps(&brownian, paths).map_err(UserError::from);
+            outcome
+                .and_then(|()| store(paths, halved))
+                .map_err(|error| format!("with the half steps that check the bias, {error}"))?;
         }
         Ok(())
     }
 
     fn conclude(&self, estimates: Estimates) -> Result<Estimates, Error> {
-        let outputs = estimates.len() / 2;
-        let has_changed: Vec<bool> =
-            (0..outputs).map(|i| differ_beyond_chance(&estimates, i, i + outputs)).collect();
-        let coarse = V::conclude(estimates.last(outputs))?;
-        let fine = V::conclude(estimates.first(outputs))?;
-        // An outcome such as a `Difference` makes fewer estimates of its outputs.
-        let is_one_to_one = fine.len() == outputs;
-        Ok(fine.with_each(|i, part| {
-            let is_biased =
-                if is_one_to_one { has_changed[i] } else { has_changed.contains(&true) };
-            let bias = coarse.get(i).filter(|_| is_biased).map(|long| long.value() - part.value());
-            part.with_warnings(bias.map(|bias| Warning::Discretisation { bias }))
-        }))
+        conclude_with_bias::<V>(estimates, &[])
     }
 }
 
-/// Whether estimate `j`, with the longer steps, differs from estimate `i` in its value or its
-/// error.
+/// Concludes from the outputs for both lengths of step in the same way, controls included, and
+/// warns if the results differ.
+pub(crate) fn conclude_with_bias<V: Outcome>(
+    estimates: Estimates,
+    controls: &[f64],
+) -> Result<Estimates, Error> {
+    let outputs = estimates.len() / 2;
+    let has_changed: Vec<bool> =
+        (0..outputs).map(|i| differ_beyond_chance(&estimates, i, i + outputs)).collect();
+    let halved = with_controls(V::conclude(estimates.last(outputs))?, controls)?;
+    let whole = with_controls(V::conclude(estimates.first(outputs))?, controls)?;
+    // A result depends on its own output and the controls, unless the outcome combines its outputs,
+    // as a `Difference` does.
+    let is_one_to_one = whole.len() + controls.len() == outputs;
+    let has_shared_change =
+        has_changed[if is_one_to_one { whole.len() } else { 0 }..].contains(&true);
+    Ok(whole.with_each(|i, part| {
+        let is_biased = has_shared_change || is_one_to_one && has_changed[i];
+        let bias =
+            halved.get(i).filter(|_| is_biased).map(|finer| 2.0 * (part.value() - finer.value()));
+        let bias = bias.filter(|bias| bias.abs() > MATERIAL * part.std_error());
+        part.with_warnings(bias.map(|bias| Warning::Discretisation { bias }))
+    }))
+}
+
 fn differ_beyond_chance(estimates: &Estimates, i: usize, j: usize) -> bool {
     let (first, second) = (&estimates[i], &estimates[j]);
     let (a, b, correlation) =
         (first.std_error(), second.std_error(), estimates.correlation()[[i, j]]);
     // This is √(a² + b² - 2 ρ a b), in a form that neither cancels nor overflows.
     let std_error = libm::hypot(a - b, (2.0 * (1.0 - correlation) * a).max(0.0).sqrt() * b.sqrt());
-    let change = (first.value() - second.value()).abs() - ROUNDING * first.value().abs();
-    change > SIGNIFICANT * std_error || change > 0.0 && b > UNSTABLE * a
-}
-
-/// Leaves each of the final estimates with the warning of its own bias, if that matters beside its
-/// error. `uncontrolled` has the estimates before control variates made their errors smaller.
-pub(crate) fn with_material_bias(estimates: Estimates, uncontrolled: &[Estimate]) -> Estimates {
-    estimates.with_each(|i, part| {
-        let least = MATERIAL * part.std_error();
-        let own = uncontrolled[i].warnings().iter().copied();
-        part.without_warnings(|warning| matches!(warning, Warning::Discretisation { .. }))
-            .with_warnings(own.filter(
-                |warning| matches!(warning, Warning::Discretisation { bias } if bias.abs() > least),
-            ))
-    })
+    (first.value() - second.value()).abs()
+        > SIGNIFICANT * std_error + ROUNDING * first.value().abs()
 }
 
 impl<F, E: Sde<STATES, NOISES>, const STATES: usize, const NOISES: usize> std::fmt::Debug

@@ -160,12 +160,6 @@ impl Tally {
         &self.summaries
     }
 
-    /// The summaries of the outputs, without those of the auxiliary values.
-    #[cfg(feature = "serde")]
-    pub(crate) fn output_summaries(&self) -> &[Summary] {
-        &self.summaries[..self.outputs]
-    }
-
     /// Adds a batch of trials: the first output of each, then the second of each, and so on.
     ///
     /// # Errors

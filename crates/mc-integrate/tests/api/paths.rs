@@ -151,11 +151,11 @@ fn linear(rate: f64, volatility: f64, steps: usize) -> Result<SdeSolver<Linear, 
 #[test]
 fn warning_gives_the_bias_of_each_output() -> Result<(), Error> {
     // Both schemes have the mean (1 + 1 / n)ⁿ at the end.
-    let expected = (1.0 + 1.0 / 16_f64).powi(16) - (1.0 + 1.0 / 32_f64).powi(32);
+    let expected = 2.0 * ((1.0 + 1.0 / 32_f64).powi(32) - (1.0 + 1.0 / 64_f64).powi(64));
     let ends = Integral::under_sde(|path| vec![path[31][0], path[0][0]], linear(1.0, 0.2, 32)?);
     let means = ends.run(SEED)?;
     assert_close(bias(&means[0]).unwrap(), expected, 0.02);
-    assert_covers(&means[1], 1.0 + 1.0 / 32.0);
+    assert_close(bias(&means[1]).unwrap(), -2.0 / 64_f64.powi(2), 0.05);
 
     let rise = |path: &[[f64; 1]]| Difference(path[31][0], path[0][0]);
     let rise = Integral::under_sde(rise, linear(1.0, 0.2, 32)?).abs_tol(0.005).run(SEED)?;
@@ -165,19 +165,48 @@ fn warning_gives_the_bias_of_each_output() -> Result<(), Error> {
 }
 
 #[test]
-fn bias_matters_only_beside_the_final_error() -> Result<(), Error> {
-    // The bias of the mean is 0.0001, and its error 0.001. The control takes away most of that.
-    let outputs = |path: &[[f64; 1]]| [path[63][0], path[62][0] / (1.0 + 0.1 / 64.0_f64).powi(63)];
-    let integral = Integral::under_sde(outputs, linear(0.1, 0.3, 64)?);
+fn bias_is_that_of_the_controlled_estimate() -> Result<(), Error> {
+    // The bias of the mean is -0.0001, and its error 0.001. A control takes away most of that
+    // error, and has about the same bias, which cancels.
+    let solver = linear(0.1, 0.3, 64)?;
+    let integral = Integral::under_sde(|path| [path[63][0], path[62][0]], solver);
     assert_covers(&integral.run(SEED)?[0], 0.1_f64.exp());
-    assert!(bias(&integral.controls([1.0]).run(SEED)?[0]).is_some_and(|bias| bias < 0.0));
+    assert_covers(&integral.controls([(0.1 * 63.0 / 64_f64).exp()]).run(SEED)?[0], 0.1_f64.exp());
+
+    // Deep in the money, a call is nearly its control, whose correction then has the greater bias.
+    let solver = linear(0.05, 0.2, 4)?.scheme(Scheme::Euler);
+    let call = Integral::under_sde(|path| [(path[3][0] - 0.7).max(0.0), path[3][0]], solver);
+    let price = call.controls([0.05_f64.exp()]).run(SEED)?;
+    assert_close(bias(&price[0]).unwrap(), price[0].value() - 0.352_597, 0.4);
     Ok(())
 }
 
 #[test]
-fn steps_near_instability_warn_and_beyond_it_fail() -> Result<(), Error> {
-    let run = |rate| Integral::under_sde(|path| path[199][0], linear(rate, 1.0, 200)?).run(SEED);
-    assert!(bias(&run(-300.0)?).is_some());
-    assert_refused(run(-1e5), "time");
+fn one_long_step_anywhere_is_noticed() -> Result<(), Error> {
+    let days = || (1..=252).map(|day| f64::from(day) / 252.0);
+    for times in [vec![2.0], days().chain([2.0]).collect(), days().skip(1).chain([2.0]).collect()] {
+        let solver = SdeSolver::new(
+            Linear { rate: -0.25, volatility: 0.2 },
+            [1.0],
+            BrownianMotion::at(times)?,
+        )?;
+        let mean = Integral::under_sde(|path| path[path.len() - 1][0], solver)
+            .evaluations(10_000)
+            .run(SEED)?;
+        assert_close(bias(&mean).unwrap(), mean.value() - (-0.5_f64).exp(), 0.3);
+    }
+    Ok(())
+}
+
+#[test]
+fn failures_name_the_states() -> Result<(), Error> {
+    assert_refused(
+        Integral::under_sde(|path| path[199][0], linear(-1e5, 1.0, 200)?).run(SEED),
+        "time",
+    );
+    assert_refused(
+        Integral::under_sde(|path| path[0][0].ln(), linear(-3.0, 0.0, 1)?).run(SEED),
+        "NaN at [-2.0]",
+    );
     Ok(())
 }

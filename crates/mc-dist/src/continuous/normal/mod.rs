@@ -106,6 +106,10 @@ impl Univariate for Normal {
         quantile_table::quantiles(values, self.mean, self.std_dev);
     }
 
+    fn upper_quantile_in_place(&self, values: &mut [f64]) {
+        quantile_table::quantiles(values, self.mean, -self.std_dev);
+    }
+
     fn cdf_in_place(&self, values: &mut [f64]) {
         map_lanes!(values, |x| normal_cdf((x - self.mean) / self.std_dev));
     }

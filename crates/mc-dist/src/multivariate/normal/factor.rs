@@ -44,10 +44,18 @@ impl Factor {
         check_matrices(4, loadings.ncols().min(loadings.nrows()))?;
         if loadings.ncols() < loadings.nrows() && variances.iter().all(|&variance| variance == 0.0)
         {
-            let factor = principal_factor(loadings);
-            let length = |j| factor.column(j).fold(0.0, |length, &x| libm::hypot(length, x));
-            let rank = (0..factor.ncols()).filter(|&j| length(j) > NEGLIGIBLE * length(0)).count();
-            return Ok(Self::LowRank { product: Matrix::new(factor.view()), rank });
+            // The rank is that of the correlations, so that it does not depend on the units.
+            let mut standardised = loadings.to_owned();
+            for mut row in standardised.rows_mut() {
+                row /= row.fold(f64::MIN_POSITIVE, |length, &x| libm::hypot(length, x));
+            }
+            let axes = principal_factor(standardised.view());
+            let length = |j| axes.column(j).fold(0.0, |length, &x| libm::hypot(length, x));
+            let rank = (0..axes.ncols()).filter(|&j| length(j) > NEGLIGIBLE * length(0)).count();
+            return Ok(Self::LowRank {
+                product: Matrix::new(principal_factor(loadings).view()),
+                rank,
+            });
         }
         if let Some(model) = FactorModel::new(loadings, variances)? {
             return Ok(Self::LowRankPlusDiagonal(Box::new(model)));
@@ -72,11 +80,11 @@ impl Factor {
     }
 
     /// Half the log determinant of the covariance. It has a meaning only at full rank.
-    pub fn ln_det(&self) -> f64 {
+    pub fn half_ln_det(&self) -> f64 {
         match self {
             Self::Dense { cholesky, .. } => cholesky.ln_det(),
             Self::LowRank { .. } => 0.0,
-            Self::LowRankPlusDiagonal(model) => model.ln_det(),
+            Self::LowRankPlusDiagonal(model) => model.half_ln_det(),
         }
     }
 

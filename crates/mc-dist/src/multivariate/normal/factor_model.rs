@@ -31,7 +31,7 @@ pub(super) struct FactorModel {
     block_components: Matrix,
     /// `Yᵀ` and `Wᵀ`, for the density.
     reflectors: Array2<f64>,
-    images: Array2<f64>,
+    w_columns: Array2<f64>,
     /// `Yᵀ` and `-W`, for draws.
     project: Matrix,
     expand: Matrix,
@@ -48,52 +48,56 @@ impl FactorModel {
         let (dimension, rank) = loadings.dim();
         let scales: Vec<f64> = variances.iter().map(|variance| variance.sqrt()).collect();
         // Row j is column j of D^(-1/2) B, and the reflections turn it into column j of R.
-        let mut rest =
+        let mut columns =
             Array2::from_shape_fn((rank, dimension), |(j, i)| loadings[[i, j]] / scales[i]);
-        if rank >= dimension || !rest.iter().all(|ratio| ratio.abs() <= MAX_RATIO) {
+        if rank >= dimension || !columns.iter().all(|ratio| ratio.abs() <= MAX_RATIO) {
             return Ok(None);
         }
-        let (mut reflectors, mut images) = (Array2::zeros(rest.dim()), Array2::zeros(rest.dim()));
+        let (mut reflectors, mut w_columns) =
+            (Array2::zeros(columns.dim()), Array2::zeros(columns.dim()));
         for j in 0..rank {
             // The unit vector whose reflection clears column j below its diagonal. A column this
             // small adds nothing to the identity, and its square could underflow.
-            let mut normal = rest.row(j).to_owned();
-            normal.iter_mut().take(j).for_each(|x| *x = 0.0);
-            let length = dot(normal.view(), normal.view()).sqrt();
+            let mut householder = columns.row(j).to_owned();
+            householder.iter_mut().take(j).for_each(|x| *x = 0.0);
+            let length = dot(householder.view(), householder.view()).sqrt();
             if length < 1e-100 {
                 continue;
             }
-            normal[j] += length.copysign(normal[j]);
-            normal /= dot(normal.view(), normal.view()).sqrt();
-            for mut column in rest.rows_mut().into_iter().skip(j) {
-                let along = dot(column.view(), normal.view());
-                column.scaled_add(-2.0 * along, &normal);
+            householder[j] += length.copysign(householder[j]);
+            householder /= dot(householder.view(), householder.view()).sqrt();
+            for mut column in columns.rows_mut().into_iter().skip(j) {
+                let along = dot(column.view(), householder.view());
+                column.scaled_add(-2.0 * along, &householder);
             }
             // The new column of W is twice the earlier reflections applied to that vector.
-            let mut image = 2.0 * &normal;
+            let mut w_column = 2.0 * &householder;
             for i in 0..j {
-                image.scaled_add(-2.0 * dot(reflectors.row(i), normal.view()), &images.row(i));
+                w_column.scaled_add(
+                    -2.0 * dot(reflectors.row(i), householder.view()),
+                    &w_columns.row(i),
+                );
             }
-            reflectors.row_mut(j).assign(&normal);
-            images.row_mut(j).assign(&image);
+            reflectors.row_mut(j).assign(&householder);
+            w_columns.row_mut(j).assign(&w_column);
         }
         let covariance = Array2::from_shape_fn((rank, rank), |(i, j)| {
-            f64::from(i == j) + dot(rest.column(i), rest.column(j))
+            f64::from(i == j) + dot(columns.column(i), columns.column(j))
         });
         let block = Cholesky::new("covariance", covariance.view())?;
         Ok((block.rank() == rank).then(|| Self {
             block_components: Matrix::new(principal_factor(block.factor()).view()),
             project: Matrix::new(reflectors.view()),
-            expand: Matrix::new((-&images).t()),
+            expand: Matrix::new((-&w_columns).t()),
             scales,
             block,
             reflectors,
-            images,
+            w_columns,
         }))
     }
 
     /// Half the log determinant of the covariance.
-    pub fn ln_det(&self) -> f64 {
+    pub fn half_ln_det(&self) -> f64 {
         self.block.ln_det() + self.scales.iter().map(|&scale| libm::log(scale)).sum::<f64>()
     }
 
@@ -102,8 +106,8 @@ impl FactorModel {
         let scaled: Array1<f64> =
             offset.iter().zip(&self.scales).map(|(x, scale)| x / scale).collect();
         let mut reflected = scaled.clone();
-        for (reflector, image) in self.reflectors.rows().into_iter().zip(self.images.rows()) {
-            reflected.scaled_add(-dot(image, scaled.view()), &reflector);
+        for (reflector, w_column) in self.reflectors.rows().into_iter().zip(self.w_columns.rows()) {
+            reflected.scaled_add(-dot(w_column, scaled.view()), &reflector);
         }
         let (rank, mut all) = (self.block.rank(), reflected.to_vec());
         let common = self.block.forward_substitute(rank, &mut all[..rank]);
@@ -121,15 +125,15 @@ impl LinearMap for FactorModel {
     }
 
     fn apply(&self, input: &mut [Row], output: &mut [Row], scratch: &mut Rows) {
-        let (dimension, few) = (self.scales.len(), scratch.get(self.block.rank()));
+        let (dimension, common) = (self.scales.len(), scratch.get(self.block.rank()));
         for (input, output) in input.chunks_mut(dimension).zip(output.chunks_mut(dimension)) {
-            self.block_components.multiply(input, few);
-            input[..few.len()].copy_from_slice(few);
-            self.project.multiply(input, few);
-            self.expand.multiply(few, output);
-            dispatch_fused!(simd => for ((row, own), &scale) in output.iter_mut().zip(&*input).zip(&self.scales) {
-                let own = Vector::load_array_ref(simd, own) * scale;
-                Vector::load_array_ref(simd, row).fma(scale, own).store_array(row);
+            self.block_components.multiply(input, common);
+            input[..common.len()].copy_from_slice(common);
+            self.project.multiply(input, common);
+            self.expand.multiply(common, output);
+            dispatch_fused!(simd => for ((row, specific), &scale) in output.iter_mut().zip(&*input).zip(&self.scales) {
+                let specific = Vector::load_array_ref(simd, specific) * scale;
+                Vector::load_array_ref(simd, row).fma(scale, specific).store_array(row);
             });
         }
     }

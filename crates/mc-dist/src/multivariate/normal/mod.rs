@@ -12,6 +12,7 @@ use rand::Rng;
 use super::checked_ln_pdf;
 use crate::bulk::LANES;
 use crate::error::{check_matrices, same_size};
+use crate::format_1;
 use crate::linear::{self, Rows, load_tile};
 use crate::numerics::cholesky::Cholesky;
 use crate::parameter::real;
@@ -152,7 +153,7 @@ impl MultivariateNormal {
     fn of(arguments: Arguments, factor: Factor) -> Self {
         Self {
             mean: arguments.mean.clone(),
-            ln_det: factor.ln_det(),
+            ln_det: factor.half_ln_det(),
             factor,
             arguments: Arc::new(arguments),
             conditions: Vec::new(),
@@ -207,7 +208,8 @@ impl MultivariateNormal {
     }
 
     /// The conditional distribution of the other coordinates, in their order, given
-    /// `(index, value)` for some.
+    /// `(index, value)` for some. It forms the whole covariance, even of a distribution
+    /// [with factors](Self::with_factors).
     ///
     /// # Errors
     ///
@@ -252,7 +254,7 @@ impl MultivariateNormal {
         };
         let (arguments, order) = (Arc::clone(&self.arguments), self.order);
         let conditions = self.conditions.iter().cloned().chain([known.to_vec()]).collect();
-        Ok(Self { mean, ln_det: factor.ln_det(), factor, arguments, conditions, order })
+        Ok(Self { mean, ln_det: factor.half_ln_det(), factor, arguments, conditions, order })
     }
 
     /// Adds the mean and the covariance under these names, and the conditions.
@@ -297,6 +299,14 @@ impl MultivariateNormal {
         self.ln_det
     }
 
+    /// The Cholesky factor, if the kernels of [`format_1`] are to be used.
+    pub(super) fn factor_in_format_1(&self) -> Option<&Cholesky> {
+        match &self.factor {
+            Factor::Dense { cholesky, .. } if format_1::is_active() => Some(cholesky),
+            _ => None,
+        }
+    }
+
     /// Fills with points of mean 0, and returns the mean.
     pub(super) fn fill_centred(&self, rng: &mut dyn Rng, coordinates: &mut [f64]) -> &[f64] {
         linear::fill_points(self.factor.map(), &[], rng, coordinates);
@@ -310,11 +320,21 @@ impl Multivariate for MultivariateNormal {
     }
 
     fn fill_points<R: Rng + ?Sized>(&self, mut rng: &mut R, coordinates: &mut [f64]) {
-        linear::fill_points(self.factor.map(), &self.mean, &mut rng, coordinates);
+        match self.factor_in_format_1() {
+            Some(factor) => {
+                format_1::fill_normal_points(factor, &mut rng, coordinates, &mut |_, point| {
+                    point.iter_mut().zip(&self.mean).for_each(|(x, mean)| *x += mean);
+                })
+            }
+            None => linear::fill_points(self.factor.map(), &self.mean, &mut rng, coordinates),
+        }
     }
 
     fn map_cube(&self, coordinates: &mut [f64]) -> Result<(), Error> {
-        linear::map_cube(self.factor.map(), &self.mean, coordinates);
+        match self.factor_in_format_1() {
+            Some(factor) => format_1::map_normal_points(factor, &self.mean, coordinates),
+            None => linear::map_cube(self.factor.map(), &self.mean, coordinates),
+        }
         Ok(())
     }
 
@@ -325,7 +345,9 @@ impl Multivariate for MultivariateNormal {
         for (points, results) in whole.chunks(LANES * dimension).zip(ln_densities.chunks_mut(LANES))
         {
             let squares = match &self.factor {
-                Factor::Dense { cholesky, .. } if cholesky.rank() == dimension => {
+                Factor::Dense { cholesky, .. }
+                    if cholesky.rank() == dimension && !format_1::is_active() =>
+                {
                     load_tile(points, dimension, tile);
                     tile.iter_mut()
                         .zip(&self.mean)

@@ -128,6 +128,12 @@ pub trait Univariate {
         values.iter_mut().for_each(|p| *p = self.quantile(*p));
     }
 
+    /// Replaces each probability by its [`upper_quantile`](Self::upper_quantile), as
+    /// [`quantile_in_place`](Self::quantile_in_place) does.
+    fn upper_quantile_in_place(&self, values: &mut [f64]) {
+        values.iter_mut().for_each(|p| *p = self.upper_quantile(*p));
+    }
+
     /// Replaces each value by its [`cdf`](Self::cdf). Those distributions that have a table for
     /// [`quantile_in_place`](Self::quantile_in_place) are as fast here, with a relative error of
     /// 1e-12 in the result or in the argument.

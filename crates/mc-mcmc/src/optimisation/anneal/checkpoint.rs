@@ -1,6 +1,6 @@
 //! Restarts that are saved, or sent to other ranks.
 
-use mc_dist::revised::{self, Difference};
+use mc_dist::format_1::with_its_kernels;
 use mc_integrate::long_run::{Closures, Fingerprint, Identity, Packed, Resumed};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -221,13 +221,13 @@ impl<L: Landscape> SavedJobs for Restarts<'_, L> {
             None if self.annealer.hot.is_some() => restart.status(self.stages),
             None => return Ok(()),
         };
-        let (energy, difference) = revised::watch(|| {
+        let energy = with_its_kernels(|| {
             let mut again = self.annealer.start_restart(self.seed.child(0))?;
             let stages = Stages(vec![Stage { temperature: then.temperature(), end: until }]);
             again.advance(&self.annealer.landscape, &stages, until)?;
             Ok::<_, Error>(again.energy)
         });
-        let is_same = (is_close(then.energy(), energy?) || difference == Difference::OtherDraws)
+        let is_same = is_close(then.energy(), energy?)
             && trace.iter().zip(self.temperatures()).all(|(then, now)| {
                 !are_given || is_close(then.temperature() / now, 1.0) || then.temperature() == now
             });

@@ -8,12 +8,11 @@
 //! that one block is worked out again under the old limits. This also shows which kind of state the
 //! method keeps.
 
-mod likeness;
 mod sweeps;
 
 use std::ops::ControlFlow;
 
-use mc_dist::revised::{self, Difference};
+use mc_dist::format_1::with_its_kernels;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -74,8 +73,6 @@ struct Migration {
     limits: Limits,
     /// The result of the first block, as it is worked out now.
     first_block: SavedSubtree,
-    /// How far that may differ from the journal's although nothing of the user's has changed.
-    difference: Difference,
     parts: StateParts,
     /// The evaluations of the whole journal.
     spent: u64,
@@ -100,12 +97,12 @@ pub(super) fn migrate(
         rel_tol: resumed.setting("rel_tol"),
         abs_tol: resumed.setting("abs_tol"),
     };
-    let (progress, difference) = revised::watch(|| first_block(task, limits, trials));
-    let SavedProgress { spent, parts, set } = progress?;
+    let SavedProgress { spent, parts, set } =
+        with_its_kernels(|| first_block(task, limits, trials))?;
     let set = set.filter(|set| set.items == first.items).ok_or_else(changed)?;
     let first_block = set.subtrees.into_iter().next().ok_or_else(changed)?;
     let spent = spent + entries.iter().map(|entry| entry.evaluations).sum::<u64>();
-    let mut migration = Migration { entries, limits, first_block, difference, parts, spent };
+    let mut migration = Migration { entries, limits, first_block, parts, spent };
 
     let goal = migration.spent - migration.last().evaluations + migration.last().planned();
     let (goal, set) = match task.problem {
@@ -155,20 +152,18 @@ impl Migration {
         Ok(Packed::new(result)?.checksum() == self.entries[0].first)
     }
 
-    /// Whether the first block's outputs could be a part of these totals of the first entry.
-    fn resembles(&self, block: &[Summary], total: &[Summary]) -> bool {
-        likeness::could_be_part(block, total, self.difference)
+    /// Checks the first block, for a method whose results have the same form in both versions.
+    fn check_first_block(&self) -> Result<(), Error> {
+        (self.first_block.result.checksum() == self.entries[0].first)
+            .then_some(())
+            .ok_or_else(changed)
     }
 
     /// Migrates a method of independent trials. The last total is the tally of all trials.
     fn trials(&mut self) -> Result<Option<SavedSet>, Error> {
         let (tally, first): (Tally, Tally) =
             (self.last().total()?, self.first_block.result.unpack()?);
-        let earliest: Tally = self.entries[0].total()?;
-        let is_alike = self.resembles(first.output_summaries(), earliest.output_summaries());
-        if !is_alike
-            && !self.has_first_block(&first.without_outliers().with_auxiliaries_of(&tally))?
-        {
+        if !self.has_first_block(&first.without_outliers().with_auxiliaries_of(&tally))? {
             return Err(changed());
         }
         self.parts.insert(&SavedTrials { stage: 0, tally })?;
@@ -180,10 +175,7 @@ impl Migration {
     fn quasi(&mut self) -> Result<Option<SavedSet>, Error> {
         let SavedQuasiBlocks { values, replicates, .. } = self.first_block.result.unpack()?;
         let SavedSums { leans, .. } = Packed::new(&replicates[0].1)?.unpack()?;
-        let (earliest, _): (Vec<Summary>, Vec<Sums>) = self.entries[0].total()?;
-        if !self.resembles(&values, &earliest)
-            && !self.has_first_block(&SavedSums { values, leans })?
-        {
+        if !self.has_first_block(&SavedSums { values, leans })? {
             return Err(changed());
         }
         let (values, replicates): (Vec<Summary>, Vec<Sums>) = self.last().total()?;
@@ -195,12 +187,7 @@ impl Migration {
 
     /// Migrates the midpoint rule. The entries alternate between a coarse grid and a fine one.
     fn midpoint(&mut self, problem: &Problem<'_>) -> Result<Option<SavedSet>, Error> {
-        let (first, earliest) = (&self.first_block.result, &self.entries[0]);
-        if first.checksum() != earliest.first
-            && !self.resembles(&first.unpack::<Vec<_>>()?, &earliest.total::<Vec<_>>()?)
-        {
-            return Err(changed());
-        }
+        self.check_first_block()?;
         let (last, count) = (self.last(), self.entries.len());
         let side = libm::pow(last.items as f64, 1.0 / problem.dimension() as f64).round() as u64;
         let state = if count.is_multiple_of(2) {

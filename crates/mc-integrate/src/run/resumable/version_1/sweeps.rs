@@ -5,10 +5,8 @@
 //! saved pilot. That design may differ a little from the old one. The old sweeps still count with
 //! the new: all are independent and unbiased, which is all that their standard error needs.
 
-use mc_dist::revised::Difference;
 use serde::Deserialize;
 
-use super::likeness::are_close;
 use super::{Entry, Migration, changed};
 use crate::long_run::Packed;
 use crate::methods::{CellSample, Grid, Pilot, Schedule, Training};
@@ -23,22 +21,6 @@ struct OldCellSample {
     places: Vec<u8>,
     jacobians: Vec<f64>,
     values: Vec<Vec<f64>>,
-}
-
-/// The values of a training round, or the means and spreads of a pilot run.
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct SampleNumbers {
-    values: Vec<Vec<f64>>,
-    means: Vec<f64>,
-    spreads: Vec<f64>,
-}
-
-impl SampleNumbers {
-    fn of(sample: &Packed) -> Vec<f64> {
-        let Self { values, means, spreads } = sample.unpack().unwrap_or_default();
-        [values.concat(), means, spreads].concat()
-    }
 }
 
 /// Returns the first `points` of the entry's sample.
@@ -175,18 +157,13 @@ impl Migration {
             let points = cell_sample(entry, block.evaluations)?;
             let forms =
                 [Packed::new(&Training::from(points.clone()))?, Packed::new(&Pilot::from(points))?];
-            let now = SampleNumbers::of(&block.result);
-            let is_close = |form| !now.is_empty() && are_close(&now, &SampleNumbers::of(form));
             forms.contains(&block.result)
-                || self.difference != Difference::None && forms.iter().any(is_close)
         } else {
             // A sweep's result was its values, with its means if those were weighted.
             let SavedReplicates { means, values, .. } =
                 block.result.unpack().map_err(|_| changed())?;
             let means: Vec<f64> = means.summaries().iter().map(Summary::mean).collect();
-            let earliest: SavedReplicates = self.entries[0].total()?;
-            self.resembles(&values, &earliest.values)
-                || self.has_first_block(&(&values, Some(means)))?
+            self.has_first_block(&(&values, Some(means)))?
                 || self.has_first_block(&(&values, None::<()>))?
         };
         is_same.then_some(()).ok_or_else(changed)
