@@ -57,7 +57,7 @@ mod residual;
 mod series;
 
 use crate::Warning;
-pub(crate) use pareto::{tail_index, tail_length};
+pub(crate) use pareto::{fit_tail, tail_index, tail_length};
 pub(crate) use series::{Series, Variance};
 
 /// With fewer values than this, a heavy tail cannot be told from a light one. The tail of the

@@ -4,8 +4,7 @@
 //! the generalized Pareto distribution", <https://doi.org/10.1198/tech.2009.08017>, with the
 //! opposite sign of `k`. The length of the tail, the 30 extra nodes and the prior on `k` follow
 //! Pareto-smoothed importance sampling: Vehtari, Simpson, Gelman, Yao and Gabry (2024),
-//! <https://arxiv.org/abs/1507.02646>. Unlike there, ties with the threshold are dropped, and no
-//! value is smoothed.
+//! <https://arxiv.org/abs/1507.02646>. Unlike there, ties with the threshold are dropped.
 
 use crate::numerics::sums::sum;
 
@@ -21,6 +20,29 @@ pub(crate) fn tail_length(count: u64) -> usize {
 /// Fits the Pareto index `k` of the greatest `length` values. Moments exist below the order
 /// `1 / k`. Returns `None` if fewer than five values exceed the threshold.
 pub(crate) fn tail_index(values: &mut [f64], length: usize) -> Option<f64> {
+    fit_tail(values, length).map(|fit| fit.index)
+}
+
+/// A generalised Pareto distribution of the values above a threshold.
+pub(crate) struct TailFit {
+    pub index: f64,
+    scale: f64,
+    threshold: f64,
+    /// The number of values that it was fitted to.
+    pub count: usize,
+}
+
+impl TailFit {
+    pub fn quantile(&self, p: f64) -> f64 {
+        let hazard = -libm::log1p(-p);
+        let excess =
+            if self.index == 0.0 { hazard } else { libm::expm1(self.index * hazard) / self.index };
+        self.threshold + self.scale * excess
+    }
+}
+
+/// Fits the tail as [`tail_index`] does.
+pub(crate) fn fit_tail(values: &mut [f64], length: usize) -> Option<TailFit> {
     let length = length.min(values.len().checked_sub(1)?);
     let (tail, &mut threshold, _) = values.select_nth_unstable_by(length, |a, b| b.total_cmp(a));
     let excesses = tail.iter().map(|x| x - threshold);
@@ -59,7 +81,10 @@ pub(crate) fn tail_index(values: &mut [f64], length: usize) -> Option<f64> {
         let weight = libm::exp(ln_likelihood - best);
         (total, weighted_thetas) = (total + weight, weighted_thetas + weight * theta);
     }
+    let theta = weighted_thetas / total;
+    let fitted = index_at(theta);
     // Shrink `k` towards 1/2 with the weight of ten values.
-    Some((count * index_at(weighted_thetas / total) + 5.0) / (count + 10.0))
-        .filter(|k| k.is_finite())
+    let index = (count * fitted + 5.0) / (count + 10.0);
+    let scale = -fitted / theta * greatest;
+    index.is_finite().then_some(TailFit { index, scale, threshold, count: excesses.len() })
 }

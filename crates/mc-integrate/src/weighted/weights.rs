@@ -5,7 +5,7 @@ use mc_rng::Rule;
 use rand::Rng;
 
 use crate::Error;
-use crate::judgement::{tail_index, tail_length};
+use crate::judgement::{fit_tail, tail_index, tail_length};
 use crate::numerics::sums::{dot, extremes, sum};
 
 /// Weights that sum to 1, made from logarithms of any size.
@@ -60,6 +60,31 @@ impl Weights {
     /// It is `None` if fewer than five weights are in the tail, as with 20 weights or fewer.
     pub fn tail_index(&self) -> Option<f64> {
         tail_index(&mut self.normalised.clone(), tail_length(self.normalised.len() as u64))
+    }
+
+    /// Returns the weights after Pareto smoothing, with the [`tail_index`](Self::tail_index) that
+    /// it used. The greatest weights are replaced by quantiles of the distribution that is fitted
+    /// to them, up to the greatest raw weight. That trades a little bias for less variance, and
+    /// works for an index of up to 0.7.
+    #[doc(alias("psis", "PSIS"))]
+    pub fn smoothed(&self) -> (Self, Option<f64>) {
+        let mut normalised = self.normalised.clone();
+        let Some(fit) = fit_tail(&mut normalised, tail_length(self.normalised.len() as u64)) else {
+            return (self.clone(), None);
+        };
+        normalised.copy_from_slice(&self.normalised);
+        let mut order: Vec<usize> = (0..normalised.len()).collect();
+        let by_weight =
+            |a: &usize, b: &usize| normalised[*b].total_cmp(&normalised[*a]).then(a.cmp(b));
+        let tail = order.select_nth_unstable_by(fit.count, by_weight).0;
+        tail.sort_unstable_by(by_weight);
+        let greatest = normalised[tail[0]];
+        for (rank, &place) in tail.iter().rev().enumerate() {
+            normalised[place] = fit.quantile((rank as f64 + 0.5) / fit.count as f64).min(greatest);
+        }
+        let total = sum(&normalised, |weight| weight);
+        normalised.iter_mut().for_each(|weight| *weight /= total);
+        (Self { normalised, ln_mean: self.ln_mean + libm::log(total) }, Some(fit.index))
     }
 
     /// Draws `count` indices in rising order by systematic resampling, as in Kitagawa (1996),

@@ -39,7 +39,8 @@ enum Goal {
     Cancelled(u64),
 }
 
-/// Runs to each goal in turn on one checkpoint. Returns the last estimate, and every call of the integrand.
+/// Runs to each goal in turn on one checkpoint. Returns the last estimate, and every call of the
+/// integrand.
 fn grown(
     method: usize,
     goals: &[Goal],
@@ -202,7 +203,8 @@ fn longer_scan_of_spins_has_the_same_bits_or_says_that_it_has_not() {
                 scan(sampler(sweeps).checkpoints(file.clone())).unwrap(),
                 scan(sampler(sweeps)).unwrap(),
             );
-            // The default warm-up is longer from 500 sweeps on, and Wolff's update was tuned for the shorter one.
+            // The default warm-up is longer from 500 sweeps on, and Wolff's update was tuned for
+            // the shorter one.
             if (update, warmup, sweeps) == (SpinUpdate::Wolff, None, 1_000) {
                 let [grown, whole] = [grown[2].energy(), whole[2].energy()];
                 assert_eq!(grown.warnings(), [Warning::NotBitIdentical]);

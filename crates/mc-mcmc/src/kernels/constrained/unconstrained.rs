@@ -56,6 +56,15 @@ impl<'a, T: Target> Unconstrained<'a, T> {
         self.constrain(position, &mut parameters).map(|_| parameters)
     }
 
+    /// The unconstrained position of some parameters.
+    ///
+    /// # Errors
+    ///
+    /// If there is the wrong number of them, or they break a constraint.
+    pub fn position(&self, parameters: &[f64]) -> Result<Vec<f64>, Error> {
+        self.layout.free(parameters)
+    }
+
     /// Transforms `u` to `x`. Returns the log Jacobian, or `None` if rounding has put `x` on a
     /// boundary.
     fn constrain(&self, u: &[f64], x: &mut [f64]) -> Result<Option<f64>, Error> {
