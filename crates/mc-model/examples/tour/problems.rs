@@ -8,6 +8,7 @@ use mc_dist::{Exponential, Normal, NumericInverse};
 use mc_integrate::{Estimate, Importance, Integral, Simulation, Sobol, Tally, Vegas};
 use mc_mcmc::rand::Rng;
 use mc_mcmc::{RandomWalk, Sampler, Stream};
+use mc_model::prelude::{Model, cauchy, normal};
 use ndarray::array;
 
 use crate::line::Line;
@@ -15,7 +16,7 @@ use crate::line::Line;
 type Lines = Result<Vec<Line>, Box<dyn Error>>;
 type Problem = fn(Seed) -> Lines;
 
-pub const ALL: [(&str, Problem); 10] = [
+pub const ALL: [(&str, Problem); 11] = [
     ("mc-rng", coprime_words),
     ("mc-dist", root_of_an_exponential),
     ("mc-dist", density_of_your_own),
@@ -25,7 +26,8 @@ pub const ALL: [(&str, Problem); 10] = [
     ("mc-chain", alofi_dry_days),
     ("mc-chain", alofi_simulated),
     ("mc-chain", four_pages),
-    ("mc-mcmc", eight_schools),
+    ("mc-mcmc", bent_coin),
+    ("mc-model", eight_schools),
 ];
 
 fn mean(values: &[f64]) -> Result<Estimate, mc_integrate::Error> {
@@ -131,30 +133,35 @@ fn four_pages(_: Seed) -> Lines {
     )])
 }
 
+/// The chance of heads after 45 in 100 tosses, under a flat prior.
+fn bent_coin(seed: Seed) -> Lines {
+    let posterior = |x: &[f64]| match x[0] {
+        p if p > 0.0 && p < 1.0 => 45.0 * p.ln() + 55.0 * (1.0 - p).ln(),
+        _ => f64::NEG_INFINITY,
+    };
+    let draws =
+        Sampler::new(posterior, RandomWalk::default()).start([0.5]).draws(100_000).run(seed)?;
+    Ok(vec![Line::estimated(
+        "Chance of heads, after 45 in 100",
+        draws.expectation(|x| x[0])?,
+        46.0 / 102.0,
+    )])
+}
+
 /// The effect of coaching on test scores in eight schools (Rubin, 1981). School `j` has the effect
 /// `mu + tau z[j]` for a standard normal `z[j]`, with `mu ~ N(0, 5)` and `tau ~ half-Cauchy(5)`.
 fn eight_schools(seed: Seed) -> Lines {
-    const EFFECTS: [f64; 8] = [28.0, 8.0, -3.0, 7.0, -1.0, 1.0, 18.0, 12.0];
-    const ERRORS: [f64; 8] = [15.0, 10.0, 16.0, 11.0, 9.0, 11.0, 10.0, 18.0];
-    let posterior = |x: &[f64]| {
-        let (mu, ln_tau, z) = (x[0], x[1], &x[2..]);
-        let tau = ln_tau.exp();
-        let misfit = |j: usize| z[j].powi(2) + ((EFFECTS[j] - mu - tau * z[j]) / ERRORS[j]).powi(2);
-        // The last term is the Jacobian of sampling ln tau.
-        -0.5 * ((0..8).map(misfit).sum::<f64>() + (mu / 5.0).powi(2)) - (tau / 5.0).powi(2).ln_1p()
-            + ln_tau
-    };
-    let draws = Sampler::new(posterior, RandomWalk::default())
-        .start([0.0; 10])
-        .warmup(10_000)
-        .draws(250_000)
-        .run(seed)?;
+    let effects = [28.0, 8.0, -3.0, 7.0, -1.0, 1.0, 18.0, 12.0];
+    let errors = [15.0, 10.0, 16.0, 11.0, 9.0, 11.0, 10.0, 18.0];
+    let model = Model::new(|m| {
+        let mu = m.parameter("mu", normal(0.0, 5.0));
+        let tau = m.parameter("tau", cauchy(0.0, 5.0).above(0.0));
+        let theta = mu + tau * m.parameters("z", 8, normal(0.0, 1.0));
+        m.observe("effect", &effects, normal(theta, m.data(&errors)));
+    })?;
+    let fit = model.sample().draws(5_000).run(seed)?;
     Ok(vec![
-        Line::estimated("Eight schools: mean effect", draws.expectation(|x| x[0])?, 4.396_821),
-        Line::estimated(
-            "Eight schools: spread of effects",
-            draws.expectation(|x| x[1].exp())?,
-            3.597_705,
-        ),
+        Line::estimated("Eight schools: mean effect", fit.mean("mu")?, 4.396_821),
+        Line::estimated("Eight schools: spread of effects", fit.mean("tau")?, 3.597_705),
     ])
 }
