@@ -13,14 +13,15 @@ pub enum Layer {
     Integrate,
     Chain,
     Mcmc,
+    Model,
     Cli,
 }
 
 impl Layer {
-    pub const ALL: [Self; 6] =
-        [Self::Rng, Self::Dist, Self::Integrate, Self::Chain, Self::Mcmc, Self::Cli];
+    pub const ALL: [Self; 7] =
+        [Self::Rng, Self::Dist, Self::Integrate, Self::Chain, Self::Mcmc, Self::Model, Self::Cli];
 
-    pub const LIBRARIES: &[Self] = Self::ALL.split_at(5).0;
+    pub const LIBRARIES: &[Self] = Self::ALL.split_at(6).0;
 
     /// The arguments by which Cargo selects these layers, such as ` -p mc-rng -p mc-dist`.
     pub fn selection(layers: &[Self]) -> String {
@@ -46,7 +47,9 @@ impl FromStr for Layer {
             .into_iter()
             .find(|layer| name == layer.to_string() || name == layer.package());
         found.with_context(|| {
-            format!("the layer must be rng, dist, integrate, chain, mcmc or cli, got `{name}`")
+            format!(
+                "the layer must be rng, dist, integrate, chain, mcmc, model or cli, got `{name}`"
+            )
         })
     }
 }

@@ -7,6 +7,7 @@ mod coverage;
 mod dist;
 mod integrate;
 mod mcmc;
+mod model;
 mod rng;
 
 use std::path::PathBuf;
@@ -39,6 +40,7 @@ pub fn run(layers: &[Layer], data: Option<PathBuf>, depth: Depth, output: Output
             Layer::Integrate => integrate::run(&mut checks),
             Layer::Chain => chain::run(&mut checks),
             Layer::Mcmc => mcmc::run(&mut checks),
+            Layer::Model => model::run(&mut checks),
             Layer::Cli => cli::run(&mut checks),
         }?;
         failures += checks.failures();

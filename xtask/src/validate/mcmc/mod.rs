@@ -7,6 +7,7 @@ mod spins;
 use anyhow::Result;
 
 use super::checks::Checks;
+pub(super) use references::distances;
 
 pub fn run(checks: &mut Checks) -> Result<()> {
     kernels::run(checks)?;
