@@ -1,7 +1,9 @@
 //! Which cases and tables belong to each crate.
 
 use crate::cases::{chain, dist, integrate, jobs, judgement, limits, mcmc, mkl, rng, slices};
-use crate::tables::{accuracy, annealing, asian, command, instructions, nuts, scale};
+use crate::tables::{
+    accuracy, annealing, asian, command, instructions, model_sizes, nuts, scale, stan,
+};
 use crate::{Case, Programs};
 
 /// A crate of the stack or another topic, with its cases.
@@ -27,10 +29,15 @@ pub const LAYERS: &[Layer] = &[
     Layer { name: "judgement", cases: judgement::cases, second_table: None },
     Layer { name: "chain", cases: chain::cases, second_table: Some(scale::table) },
     Layer { name: "mcmc", cases: mcmc::cases, second_table: Some(mcmc_tables) },
+    Layer { name: "model", cases: Vec::new, second_table: Some(model_tables) },
     Layer { name: "cli", cases: Vec::new, second_table: Some(command::table) },
     Layer { name: "limits", cases: limits::cases, second_table: None },
 ];
 
 fn mcmc_tables(programs: &mut Programs) -> String {
     format!("{}\n{}", annealing::table(programs), nuts::table())
+}
+
+fn model_tables(programs: &mut Programs) -> String {
+    format!("{}\n{}", stan::table(programs), model_sizes::table())
 }

@@ -14,6 +14,7 @@ pub use compare::table;
 pub use external::{Program, Programs};
 pub use layers::{LAYERS, Layer};
 pub use tables::instructions::repeat_kernel;
+pub use tables::model_sizes::model_row;
 pub use tables::scale::scale_row;
 
 fn thread_pool(threads: usize) -> rayon::ThreadPool {

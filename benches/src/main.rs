@@ -1,17 +1,19 @@
 //! `compare LAYER [PART OF A NAME]` prints a layer's tables of ratios. The name `second` selects
-//! only the tables that follow the first. `compare scale ROW` measures one large problem, and
-//! `compare repeat "KERNEL RUNS"` runs one kernel. This program calls those two itself.
+//! only the tables that follow the first. `compare scale ROW` and `compare size ROW` measure one
+//! large problem, and `compare repeat "KERNEL RUNS"` runs one kernel. This program calls those
+//! itself.
 
 use std::process::ExitCode;
 
-use monte_benches::{LAYERS, Programs, repeat_kernel, scale_row, table};
+use monte_benches::{LAYERS, Programs, model_row, repeat_kernel, scale_row, table};
 
 fn main() -> ExitCode {
     let mut arguments = std::env::args().skip(1);
     let (name, filter) =
         (arguments.next().unwrap_or_default(), arguments.next().unwrap_or_default());
-    if name == "scale" {
-        let cells = filter.parse().ok().and_then(scale_row).inspect(|cells| print!("{cells}"));
+    if name == "scale" || name == "size" {
+        let row = if name == "scale" { scale_row } else { model_row };
+        let cells = filter.parse().ok().and_then(row).inspect(|cells| print!("{cells}"));
         return cells.map_or(ExitCode::FAILURE, |_| ExitCode::SUCCESS);
     }
     if name == "repeat" {

@@ -5,6 +5,8 @@ pub(crate) mod annealing;
 pub(crate) mod asian;
 pub(crate) mod command;
 pub(crate) mod instructions;
+pub(crate) mod model_sizes;
 pub(crate) mod nuts;
 mod same_error;
 pub(crate) mod scale;
+pub(crate) mod stan;

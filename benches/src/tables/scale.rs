@@ -68,7 +68,7 @@ pub fn scale_row(row: usize) -> Option<String> {
     Some(format!("{seconds:.2} | {:.0} | {:.0}", held - before, peak - before))
 }
 
-fn megabytes(field: &str) -> Option<f64> {
+pub(super) fn megabytes(field: &str) -> Option<f64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     let kibibytes: f64 = status.split_once(field)?.1.split_whitespace().next()?.parse().ok()?;
     Some(kibibytes * 1.024e-3)
