@@ -2,6 +2,7 @@
 //! and the manual, so that `cargo test` runs their Rust as doctests.
 
 pub mod files;
+pub mod models;
 pub mod posteriors;
 
 #[cfg(doctest)]
@@ -16,6 +17,7 @@ pub mod posteriors;
 #[doc = include_str!("../../docs/pagerank.md")]
 #[doc = include_str!("../../docs/continuous-time.md")]
 #[doc = include_str!("../../docs/mcmc.md")]
+#[doc = include_str!("../../docs/models.md")]
 #[doc = include_str!("../../docs/annealing.md")]
 #[doc = include_str!("../../docs/spins-and-fields.md")]
 #[doc = include_str!("../../docs/reproducibility.md")]
