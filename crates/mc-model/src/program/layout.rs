@@ -6,7 +6,7 @@ use super::Program;
 use super::copies::Copies;
 use super::product::Tiles;
 use super::rows::LANES;
-use super::scalars::{Operator, ScalarStep};
+use super::scalars::{Operator, Previous, ScalarStep};
 use super::steps::{Backward, Forward, Span};
 use crate::graph::{Binary, Graph, Id, Node, Reduction, Unary};
 
@@ -84,7 +84,7 @@ impl Layout {
             }
             Node::Element(a, index) => Span { start: self.span(a).start + index as usize, length },
             Node::Unary(operator, a) if length == 1 => {
-                self.scalar(Operator::Unary(operator), [self.span(a); 2])
+                self.scalar(Operator::Unary(operator), [self.span(a), ONE])
             }
             Node::Unary(Unary::Negate, a) => self.binary(Binary::Multiply, self.span(a), MINUS_ONE),
             Node::Unary(Unary::Square, a) => {
@@ -143,20 +143,29 @@ impl Layout {
     fn scalar(&mut self, operator: Operator, operands: [Span; 2]) -> Span {
         let result = self.allocate(1, 1);
         let Program { scalar_steps, forward, backward, .. } = &mut self.program;
-        scalar_steps
-            .push(ScalarStep { operator, operands: operands.map(|span| span.start as u32) });
+        let (index, mut previous) = (scalar_steps.len(), Previous::Neither);
         if let (
             Some(Forward::Scalars { steps, first_result }),
             Some(Backward::Scalars { steps: same, .. }),
         ) = (forward.last_mut(), backward.last_mut())
             && *first_result + steps.len() == result.start
         {
-            (steps.end, same.end) = (scalar_steps.len(), scalar_steps.len());
+            (steps.end, same.end) = (index + 1, index + 1);
+            previous = match operands.map(|operand| operand.start + 1 == result.start) {
+                [true, _] => Previous::First,
+                [false, true] => Previous::Second,
+                [false, false] => Previous::Neither,
+            };
         } else {
-            let (steps, first_result) = (scalar_steps.len() - 1..scalar_steps.len(), result.start);
+            let (steps, first_result) = (index..index + 1, result.start);
             forward.push(Forward::Scalars { steps: steps.clone(), first_result });
             backward.push(Backward::Scalars { steps, first_result });
         }
+        scalar_steps.push(ScalarStep {
+            operator,
+            operands: operands.map(|span| span.start as u32),
+            previous,
+        });
         result
     }
 

@@ -1,4 +1,8 @@
 //! The steps that run one number at a time, such as those of a recursion.
+//!
+//! A recursion's speed is set by the latency from one step to the next, and a trip through memory
+//! would treble that. So a step that uses the result just before it gets that in a register, and hands
+//! back its adjoint in one.
 
 use crate::graph::{Binary, Unary};
 
@@ -12,11 +16,20 @@ pub(super) enum Operator {
     Binary(Binary),
 }
 
-/// A unary step has the same place for both operands.
+/// A unary step has a constant as its second operand.
 #[derive(Clone, Copy)]
 pub(super) struct ScalarStep {
     pub operator: Operator,
     pub operands: [u32; 2],
+    pub previous: Previous,
+}
+
+/// The operand that is the result of the step before, in the same run of steps.
+#[derive(Clone, Copy)]
+pub(super) enum Previous {
+    Neither,
+    First,
+    Second,
 }
 
 impl From<Binary> for Operator {
@@ -38,9 +51,15 @@ pub(super) fn forward(
     values: &mut [f64],
     slopes: &mut [[f64; 2]],
 ) {
+    let mut last = 0.0;
     for ((step, slopes), result) in steps.iter().zip(slopes).zip(first_result..) {
-        let [a, b] = step.operands.map(|place| values[place as usize]);
-        (values[result], *slopes) = match step.operator {
+        let operand = |side: usize| values[step.operands[side] as usize];
+        let (a, b) = match step.previous {
+            Previous::Neither => (operand(0), operand(1)),
+            Previous::First => (last, operand(1)),
+            Previous::Second => (operand(0), last),
+        };
+        (last, *slopes) = match step.operator {
             Operator::Add => Binary::Add.apply(a, b),
             Operator::Subtract => Binary::Subtract.apply(a, b),
             Operator::Multiply => Binary::Multiply.apply(a, b),
@@ -50,6 +69,7 @@ pub(super) fn forward(
                 (value, [slope, 0.0])
             }
         };
+        values[result] = last;
     }
 }
 
@@ -60,12 +80,25 @@ pub(super) fn backward(
     adjoints: &mut [f64],
     slopes: &[[f64; 2]],
 ) {
+    let mut handed_back = 0.0;
     for (index, (step, slopes)) in steps.iter().zip(slopes).enumerate().rev() {
+        let adjoint = adjoints[first_result + index] + std::mem::take(&mut handed_back);
         // As for vectors, an adjoint of 0 passes on nothing, whatever the slopes are.
-        let adjoint = adjoints[first_result + index];
-        if adjoint != 0.0 {
-            adjoints[step.operands[0] as usize] += adjoint * slopes[0];
-            adjoints[step.operands[1] as usize] += adjoint * slopes[1];
+        if adjoint == 0.0 {
+            continue;
+        }
+        let mut add =
+            |side: usize| adjoints[step.operands[side] as usize] += adjoint * slopes[side];
+        match step.previous {
+            Previous::Neither => (0..2).for_each(add),
+            Previous::First => {
+                add(1);
+                handed_back = adjoint * slopes[0];
+            }
+            Previous::Second => {
+                add(0);
+                handed_back = adjoint * slopes[1];
+            }
         }
     }
 }
