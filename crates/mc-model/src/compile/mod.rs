@@ -10,6 +10,7 @@
 
 mod identities;
 mod least_squares;
+mod linear;
 mod loops;
 mod shapes;
 mod sums;

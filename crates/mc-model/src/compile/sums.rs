@@ -7,7 +7,7 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::{least_squares, rewrite};
+use super::{least_squares, linear, rewrite};
 use crate::graph::Binary::{Add, Multiply, Subtract};
 use crate::graph::{Graph, Id, Node, Reduction, Unary};
 
@@ -100,8 +100,10 @@ impl Sums<'_> {
             _ if length == 1 => id,
             Node::Unary(Unary::Square, a) => self.sum_of_squares(a, steps),
             Node::Unary(Unary::Softplus, a) => {
+                let a = linear::as_one_product(self.graph, a).unwrap_or(a);
                 self.graph.add(Node::Reduce(Reduction::SumOfSoftplus, a))
             }
+
             Node::Gather(source, indices) if self.graph.len(source) < length => {
                 self.sum_by_counts(source, &indices)
             }

@@ -2,7 +2,7 @@
 
 use mc_rng::fearless_simd::prelude::*;
 
-use super::rows::{Operand, Vector, chain, rows, rows_mut, sum, update, with_spare_lanes};
+use super::rows::{Operand, Vector, chain, combine, rows, rows_mut, sum, with_spare_lanes};
 use super::steps::{Backward, Span};
 use super::workspace::Workspace;
 use super::{Program, scalars};
@@ -32,11 +32,12 @@ pub(super) fn run<S: Simd>(simd: S, program: &Program, workspace: &mut Workspace
                         |i| chain(from.row(i), slopes.row(i)),
                     );
                 } else {
-                    update(
+                    combine(
                         simd,
                         rows_mut(earlier, target),
+                        [from, slopes],
                         #[inline(always)]
-                        |i, old| old + chain(from.row(i), slopes.row(i)),
+                        |old, from, slopes| old + chain(from, slopes),
                     );
                 }
             }
@@ -45,11 +46,12 @@ pub(super) fn run<S: Simd>(simd: S, program: &Program, workspace: &mut Workspace
                     (factor * adjoints[source], Operand::new(simd, values, slopes));
                 let (last, rows) =
                     rows_mut(adjoints, target).split_last_mut().expect("a vector has a row");
-                update(
+                combine(
                     simd,
                     rows,
+                    [slopes, Operand::Scalar(Vector::splat(simd, adjoint))],
                     #[inline(always)]
-                    |i, old| old + slopes.row(i) * adjoint,
+                    |old, slopes, adjoint| old + slopes * adjoint,
                 );
                 let rest = with_spare_lanes(slopes.row(rows.len()) * adjoint, target.length, 0.0);
                 (Vector::load_array_ref(simd, last) + rest).store_array(last);

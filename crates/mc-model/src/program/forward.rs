@@ -3,7 +3,9 @@
 use mc_dist::vector;
 use mc_rng::fearless_simd::prelude::*;
 
-use super::rows::{LANES, Operand, Row, Vector, rows, rows_mut, sum, update, with_spare_lanes};
+use super::rows::{
+    LANES, Operand, Row, Vector, combine, rows, rows_mut, sum, update, with_spare_lanes,
+};
 use super::steps::{Forward, Span};
 use super::workspace::Workspace;
 use super::{Program, scalars};
@@ -236,23 +238,26 @@ fn binary<S: Simd>(
     let y = later[..room].as_chunks_mut().0;
     match operator {
         // The derivatives of these are constants, or the operands themselves.
-        Binary::Add => update(
+        Binary::Add => combine(
             simd,
             y,
+            [a, b],
             #[inline(always)]
-            |i, _| a.row(i) + b.row(i),
+            |_, a, b| a + b,
         ),
-        Binary::Subtract => update(
+        Binary::Subtract => combine(
             simd,
             y,
+            [a, b],
             #[inline(always)]
-            |i, _| a.row(i) - b.row(i),
+            |_, a, b| a - b,
         ),
-        Binary::Multiply => update(
+        Binary::Multiply => combine(
             simd,
             y,
+            [a, b],
             #[inline(always)]
-            |i, _| a.row(i) * b.row(i),
+            |_, a, b| a * b,
         ),
         Binary::Divide => {
             let [y, by_a, by_b] = vectors(later, room);

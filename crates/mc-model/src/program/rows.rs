@@ -57,6 +57,39 @@ pub(super) fn update<S: Simd>(
     }
 }
 
+/// Overwrites each row by a function of its values and of two operands. Each case has a loop of its
+/// own, with no branch in it.
+#[inline(always)]
+pub(super) fn combine<S: Simd>(
+    simd: S,
+    rows: &mut [Row],
+    operands: [Operand<'_, S>; 2],
+    function: impl Fn(Vector<S>, Vector<S>, Vector<S>) -> Vector<S>,
+) {
+    match operands {
+        [Operand::Rows(_, a), Operand::Rows(_, b)] => {
+            for (row, (a, b)) in rows.iter_mut().zip(a.iter().zip(b)) {
+                function(load(simd, row), load(simd, a), load(simd, b)).store_array(row);
+            }
+        }
+        [Operand::Rows(_, a), Operand::Scalar(b)] => {
+            for (row, a) in rows.iter_mut().zip(a) {
+                function(load(simd, row), load(simd, a), b).store_array(row);
+            }
+        }
+        [Operand::Scalar(a), Operand::Rows(_, b)] => {
+            for (row, b) in rows.iter_mut().zip(b) {
+                function(load(simd, row), a, load(simd, b)).store_array(row);
+            }
+        }
+        [Operand::Scalar(a), Operand::Scalar(b)] => {
+            for row in rows {
+                function(load(simd, row), a, b).store_array(row);
+            }
+        }
+    }
+}
+
 /// Replaces the spare lanes in the last row of a vector of this length.
 #[inline(always)]
 pub(super) fn with_spare_lanes<S: Simd>(row: Vector<S>, length: usize, spare: f64) -> Vector<S> {
@@ -88,4 +121,9 @@ pub(super) fn sum<S: Simd>(length: usize, row: impl Fn(usize) -> Vector<S>) -> f
 #[inline(always)]
 pub(super) fn chain<S: Simd>(adjoints: Vector<S>, slopes: Vector<S>) -> Vector<S> {
     adjoints.simd_eq(0.0).select(adjoints, adjoints * slopes)
+}
+
+#[inline(always)]
+fn load<S: Simd>(simd: S, row: &Row) -> Vector<S> {
+    Vector::load_array_ref(simd, row)
 }
