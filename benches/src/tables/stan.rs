@@ -21,8 +21,8 @@ const GRADIENT_ROUNDS: usize = 11;
 const SEEDS: u64 = 3;
 const CHAINS: usize = 4;
 const DRAWS: usize = 1_000;
-/// The seconds that Stan has for each metric, however fast the other is.
-const MIN_TIME_LIMIT: f64 = 3.0;
+/// The least seconds that Stan has for a metric.
+const FIRST_TIME_LIMIT: f64 = 5.0;
 
 pub(crate) fn table(_: &mut Programs) -> String {
     let measured = crate::thread_pool(1).install(rows);
@@ -96,11 +96,14 @@ fn row(example: &Example, folder: &Path, table: &mut String) -> Result<[f64; 2]>
         });
         times.push([job.time() / 16.0, theirs]);
     }
-    let mut speeds = Vec::new();
+    let (mut speeds, (metric, first)) = (Vec::new(), stan.better_metric()?);
     for seed in 1..=SEEDS {
         let (fit, seconds) =
             timed(|| Model::new(&example.statement)?.sample().draws(DRAWS).run(Seed::new(seed)));
-        speeds.push([least_effective_size(fit?.draws()) / seconds, stan.speed(seed)?]);
+        speeds.push([
+            least_effective_size(fit?.draws()) / seconds,
+            if seed == 1 { first } else { stan.speed_with(metric, seed, f64::INFINITY)? },
+        ]);
     }
     let [[ours, theirs], [our_speed, their_speed]] = [times, speeds]
         .map(|pairs| [0, 1].map(|side| median(pairs.iter().map(|pair| pair[side]).collect())));
@@ -154,17 +157,24 @@ impl Stan {
         Ok((seconds, gradient.to_vec()))
     }
 
-    /// The effective draws a second with the better of two metrics. The second is stopped once it
-    /// can no longer win, even with twice as many effective draws as draws.
-    fn speed(&self, seed: u64) -> Result<f64> {
-        let limit = |rival: f64| ((2 * CHAINS * DRAWS) as f64 / rival).max(MIN_TIME_LIMIT);
-        let trial = self.speed_with("diag_e", seed, MIN_TIME_LIMIT)?;
-        let dense = self.speed_with("dense_e", seed, limit(trial))?;
-        Ok(dense.max(if trial > 0.0 {
-            trial
-        } else {
-            self.speed_with("diag_e", seed, limit(dense))?
-        }))
+    /// Returns the better of the diagonal and the dense metric, with its speed on the first seed.
+    /// They get ever more time, until one finishes. The other is then stopped once it can no longer
+    /// win, even with twice as many effective draws as draws.
+    fn better_metric(&self) -> Result<(&'static str, f64)> {
+        let (mut metrics, mut limit) = (["diag_e", "dense_e"], FIRST_TIME_LIMIT);
+        while limit < 1e4 {
+            let first = self.speed_with(metrics[0], 1, limit)?;
+            if first > 0.0 {
+                let second = self.speed_with(
+                    metrics[1],
+                    1,
+                    ((2 * CHAINS * DRAWS) as f64 / first).max(FIRST_TIME_LIMIT),
+                )?;
+                return Ok(if second > first { (metrics[1], second) } else { (metrics[0], first) });
+            }
+            (metrics, limit) = ([metrics[1], metrics[0]], 2.0 * limit);
+        }
+        anyhow::bail!("{} did not finish", self.program.display())
     }
 
     /// It is 0 if the chains take over so many seconds. The time is that which Stan reports for

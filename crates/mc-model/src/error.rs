@@ -16,7 +16,7 @@ pub enum Error {
     },
     /// No point was found at which the log density and its gradient are finite.
     #[error(
-        "no start was found in {attempts} attempts: at the first, {what} was {value}; bound the parameters so that every argument and observation stays in its range, or give a start"
+        "no start was found in {attempts} attempts: at the first, {what} was {value}; check the data, bound the parameters so that every argument and observation stays in its range, or give a start"
     )]
     NoStart {
         /// The number of points that were tried.
@@ -36,7 +36,7 @@ pub enum Error {
     },
     /// A variable cannot be drawn from its distribution.
     #[error(
-        "`{name}` cannot be drawn: its distribution is flat, or has no way to draw, or an argument is out of range"
+        "`{name}` cannot be drawn: its distribution is flat without constant bounds, or has no way to draw, or has an argument out of range, or too seldom meets its order or truncation"
     )]
     CannotDraw {
         /// The variable, with its index.
@@ -53,9 +53,17 @@ pub enum Error {
         /// Its log likelihood.
         value: f64,
     },
+    /// Two models that are compared do not have the same observations in the same order.
+    #[error("the models must have the same observations in the same order, but value {index} is {} in one and {} in the other", values[0], values[1])]
+    OtherObservations {
+        /// The place among all observed values.
+        index: usize,
+        /// The two values.
+        values: [f64; 2],
+    },
     /// The search for a mode did not end at a peak.
     #[error(
-        "no mode was found: {reason}, most of all along `{parameter}`; the density may grow without bound, peak on a boundary, or be flat in some direction"
+        "no mode was found: {reason}, most of all along `{parameter}`; the density may grow without bound, peak on a boundary or at a kink, or be flat in some direction; if not, centre and scale the predictors"
     )]
     NoMode {
         /// What the search ended with.
@@ -132,7 +140,9 @@ pub enum Mistake {
     #[error("the name is used twice")]
     NameUsedTwice,
     /// An expression was made by another model, or on another thread.
-    #[error("an expression belongs to another model, or was made on another thread")]
+    #[error(
+        "an expression belongs to another model, or it or its distribution was made outside the closure or on another thread"
+    )]
     OtherModel,
     /// No observation, term, kept value or other prior depends on a parameter.
     #[error("nothing uses this parameter")]

@@ -79,11 +79,11 @@ impl Panel {
         let (length, height) = (self.columns.len(), outputs.len() / TILES);
         let (mut inputs, mut sums) = (inputs, [[Vector::splat(simd, 0.0); PANEL]; TILES]);
         inputs.iter_mut().for_each(|input| *input = &input[..length]);
-        for column in 0..length {
+        for (column, entries) in self.columns.iter().enumerate() {
             for tile in 0..TILES {
                 let row = Vector::load_array_ref(simd, &inputs[tile][column]);
                 for i in 0..PANEL {
-                    sums[tile][i] = row.fma(self.columns[column][i], sums[tile][i]);
+                    sums[tile][i] = row.fma(entries[i], sums[tile][i]);
                 }
             }
         }

@@ -29,6 +29,9 @@ pub(super) struct Key {
     pub function: Function,
 }
 
+#[allow(clippy::redundant_allocation, reason = "cloning it touches no count that threads share")]
+type Handle = Rc<Arc<MonotoneTable>>;
+
 static TABLES: Mutex<BTreeMap<Key, Arc<MonotoneTable>>> = Mutex::new(BTreeMap::new());
 static BYTES: AtomicUsize = AtomicUsize::new(0);
 /// How often the tables have been dropped.
@@ -38,14 +41,14 @@ static GENERATION: AtomicU64 = AtomicU64::new(0);
 #[derive(Default)]
 struct Known {
     generation: u64,
-    tables: BTreeMap<Key, Rc<Arc<MonotoneTable>>>,
+    tables: BTreeMap<Key, Handle>,
 }
 
 thread_local! {
     static KNOWN: RefCell<Known> = RefCell::default();
 }
 
-pub(super) fn table(key: Key) -> Rc<Arc<MonotoneTable>> {
+pub(super) fn table(key: Key) -> Handle {
     if BYTES.load(Ordering::Relaxed) > MAX_BYTES {
         BYTES.store(0, Ordering::Relaxed);
         TABLES.lock().unwrap_or_else(PoisonError::into_inner).clear();

@@ -26,6 +26,7 @@ fn unary(graph: &mut Graph, operator: Unary, a: Id) -> Option<Id> {
             let opposite = negated(graph, x);
             negated_softplus(graph, opposite)
         }
+        (Ln, Node::Unary(Unary::NormalCdf, x)) => graph.unary(Unary::LnNormalCdf, x),
         (Ln1p, Node::Unary(Negate, p)) => {
             let Node::Unary(Logistic, x) = *graph.node(p) else { return None };
             negated_softplus(graph, x)

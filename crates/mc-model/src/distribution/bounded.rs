@@ -23,8 +23,8 @@ struct Uniform {
 }
 
 impl Family for Uniform {
-    fn ln_density(&self, _: Expr) -> Expr {
-        -(self.high - self.low).ln()
+    fn ln_density(&self, x: Expr) -> Expr {
+        (-(self.high - self.low).ln()).broadcast(x.len())
     }
 
     fn support(&self) -> Support {

@@ -6,7 +6,7 @@ use super::argument::{Domain, boxed, times_ln, times_ln_complement};
 use super::real::by_incomplete_function;
 use super::{Distribution, Family, Support, Values};
 use crate::Expr;
-use crate::graph::{Binary, TailFamily};
+use crate::graph::{Binary, TailFamily, Unary};
 
 /// The distribution that is 1 with this probability, and otherwise 0.
 pub fn bernoulli(probability: impl Into<Expr>) -> Distribution {
@@ -56,17 +56,25 @@ fn with_empty_lower_tail(count: Expr, [lower, upper]: [Expr; 2]) -> [Expr; 2] {
 impl Family for Binomial {
     fn ln_density(&self, successes: Expr) -> Expr {
         let failures = self.trials - successes;
-        let terms = match self.ln_odds {
+        // A probability that has rounded to 1 still has a complement, if its link is known.
+        let probit = self.probability.argument_of(Unary::NormalCdf);
+        let terms = match self.ln_odds.or_else(|| self.probability.argument_of(Unary::Logistic)) {
             Some(ln_odds)
                 if self.trials.as_number() == Some(1.0) && ln_odds.len() == successes.len() =>
             {
                 return -((failures - successes) * ln_odds).ln_1p_exp();
             }
             Some(ln_odds) => -(successes * (-ln_odds).ln_1p_exp() + failures * ln_odds.ln_1p_exp()),
-            None => {
-                times_ln(successes, self.probability)
-                    + times_ln_complement(failures, self.probability)
-            }
+            None => match probit {
+                Some(z) => {
+                    successes * z.unary(Unary::LnNormalCdf)
+                        + failures * (-z).unary(Unary::LnNormalCdf)
+                }
+                None => {
+                    times_ln(successes, self.probability)
+                        + times_ln_complement(failures, self.probability)
+                }
+            },
         };
         terms + (ln_factorial(self.trials) - ln_factorial(successes) - ln_factorial(failures))
     }
@@ -108,9 +116,12 @@ struct Poisson {
 
 impl Family for Poisson {
     fn ln_density(&self, count: Expr) -> Expr {
-        self.ln_mean.map_or_else(|| times_ln(count, self.mean), |ln_mean| count * ln_mean)
-            - self.mean
-            - ln_factorial(count)
+        let power = match self.ln_mean {
+            Some(ln_mean) if ln_mean.may_be_infinite() => count * count.select(ln_mean, 0.0),
+            Some(ln_mean) => count * ln_mean,
+            None => times_ln(count, self.mean),
+        };
+        power - self.mean - ln_factorial(count)
     }
 
     fn support(&self) -> Support {
@@ -135,7 +146,7 @@ impl Family for Poisson {
 #[doc(alias = "neg_binomial_2")]
 pub fn negative_binomial(mean: impl Into<Expr>, dispersion: impl Into<Expr>) -> Distribution {
     let (mean, dispersion) = (
-        Domain::Positive.check("the mean", mean),
+        Domain::NonNegative.check("the mean", mean),
         Domain::Positive.check("the dispersion", dispersion),
     );
     NegativeBinomial { mean, dispersion }.into()
@@ -161,7 +172,7 @@ impl Family for NegativeBinomial {
             }
             None => dispersion.binary(Binary::LnRisingRatio, count),
         };
-        ratio + count * mean.ln()
+        ratio + times_ln(count, mean)
             - (count + dispersion) * (mean / dispersion).ln_1p()
             - ln_factorial(count)
     }

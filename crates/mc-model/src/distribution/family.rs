@@ -34,7 +34,7 @@ use crate::graph::Evaluation;
 /// ```
 pub trait Family: Send + Sync + 'static {
     /// The logarithm of the density, or of the probability, of each value in `x`, with its
-    /// constants. It need be right only within the support.
+    /// constants. It is not their sum, as it is in Stan. It need be right only within the support.
     fn ln_density(&self, x: Expr) -> Expr;
 
     /// The possible values. The default is all real numbers.
@@ -103,6 +103,12 @@ impl Support {
         Self { kind: Kind::Integers, ..Self::between(low, high) }
     }
 
+    /// Points with this many real coordinates. The family then gets its points one after another,
+    /// and returns one log density for each.
+    pub fn points(dimension: usize) -> Self {
+        Self { kind: Kind::Points(dimension.max(1)), ..Self::real() }
+    }
+
     pub(crate) fn counts() -> Self {
         Self::integers(0.0, f64::INFINITY)
     }
@@ -135,8 +141,13 @@ impl Values<'_> {
         expression.as_number().or_else(of_node).unwrap_or(f64::NAN)
     }
 
+    /// Whether an expression depends on no parameter.
+    pub(crate) fn is_constant(&self, expression: Expr) -> bool {
+        expression.node_in(self.model).is_none_or(|id| self.evaluation.is_constant(id))
+    }
+
     /// This point's values of an expression that has `width` of them for each point, or for all.
-    pub(crate) fn row(&self, expression: Expr, width: usize) -> Vec<f64> {
+    pub fn row(&self, expression: Expr, width: usize) -> Vec<f64> {
         (0..width).map(|k| self.element(expression, self.index * width + k)).collect()
     }
 }

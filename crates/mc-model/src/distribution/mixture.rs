@@ -32,7 +32,7 @@ pub fn mixture<W: Into<Expr>>(
         .iter()
         .all(|(_, part)| part.family.is_some() && part.arrangement == Arrangement::Independent);
     let support = supports.map(Some).reduce(|a, b| union(a?, b?)).flatten().filter(|_| is_plain).unwrap_or_else(|| {
-        let reason = "a mixture needs one or more components of one kind and dimension, none of them flat or ordered";
+        let reason = "a mixture needs one or more components, all continuous or all discrete, and none of them flat or ordered";
         Support::between(Expr::mistaken(Mistake::Unsupported(reason)), f64::INFINITY)
     });
     Mixture {
@@ -112,8 +112,8 @@ pub fn exactly(count: f64) -> Distribution {
 struct Exactly(Expr);
 
 impl Family for Exactly {
-    fn ln_density(&self, _: Expr) -> Expr {
-        0.0.into()
+    fn ln_density(&self, x: Expr) -> Expr {
+        Expr::from(0.0).broadcast(x.len())
     }
 
     fn support(&self) -> Support {

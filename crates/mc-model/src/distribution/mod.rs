@@ -71,11 +71,11 @@ impl Distribution {
     #[doc(alias("lower", "truncate", "half"))]
     pub fn above(self, low: impl Into<Expr>) -> Self {
         let low = low.into();
-        let is_idle = low
+        let changes_nothing = low
             .as_number()
             .zip(self.family_support().low.as_number())
             .is_some_and(|(new, own)| new <= own);
-        if is_idle {
+        if changes_nothing {
             self
         } else {
             Self { low: Some(self.low.map_or(low, |old| old.max(low))), ..self }
@@ -86,11 +86,11 @@ impl Distribution {
     #[doc(alias = "upper")]
     pub fn below(self, high: impl Into<Expr>) -> Self {
         let high = high.into();
-        let is_idle = high
+        let changes_nothing = high
             .as_number()
             .zip(self.family_support().high.as_number())
             .is_some_and(|(new, own)| new >= own);
-        if is_idle {
+        if changes_nothing {
             self
         } else {
             Self { high: Some(self.high.map_or(high, |old| old.min(high))), ..self }
@@ -107,23 +107,27 @@ impl Distribution {
     /// posterior is right as long as those arguments are data.
     #[doc(alias("positive_ordered", "sorted"))]
     pub fn ordered(self) -> Self {
-        Self { arrangement: Arrangement::Increasing, ..self }
+        self.arranged(Arrangement::Increasing)
     }
 
     /// Makes a [`flat`] vector of parameters positive with sum 1. For another prior, use
     /// [`dirichlet`].
     pub fn simplex(self) -> Self {
-        if self.family.is_some() || self.low.or(self.high).is_some() {
+        self.arranged(Arrangement::Simplex)
+    }
+
+    fn arranged(self, arrangement: Arrangement) -> Self {
+        if ![Arrangement::Independent, arrangement].contains(&self.arrangement) {
             Expr::mistaken(Mistake::Unsupported(
-                "only an unbounded flat prior can be made a simplex; use dirichlet",
+                "a simplex cannot be ordered; divide a positive ordered vector by its sum",
             ));
         }
-        Self { arrangement: Arrangement::Simplex, ..self }
+        Self { arrangement, ..self }
     }
 
     /// The logarithm of the density, or of the probability, of each value. It is `-inf` outside the
-    /// support. A multivariate distribution takes its points one after another, and gives one
-    /// result for each.
+    /// support. A multivariate distribution takes its points one after another, gives one result
+    /// for each, and does not check that they are on a simplex.
     #[doc(alias("lpdf", "lpmf", "logp", "log_prob"))]
     pub fn ln_density(&self, x: impl Into<Expr>) -> Expr {
         let x = x.into();
@@ -147,14 +151,17 @@ impl Distribution {
     /// The log density of values that are known to be within the support.
     pub(crate) fn ln_density_within(&self, x: Expr) -> Expr {
         let Some(family) = &self.family else { return Expr::from(0.0).broadcast(x.len()) };
-        let density = match self.low.or(self.high) {
+        let density = family.ln_density(x);
+        if density.len() < x.len() / family.support().width() && !density.is_invalid() {
+            let reason = "a family must return the log density of each value, not their sum; for points, use Support::points";
+            return Expr::mistaken(Mistake::Unsupported(reason));
+        }
+        match self.low.or(self.high) {
             Some(_) => {
-                family.ln_density(x)
-                    - self.ln_mass(self.low, self.high).unwrap_or_else(truncation::no_tails)
+                density - self.ln_mass(self.low, self.high).unwrap_or_else(truncation::no_tails)
             }
-            None => family.ln_density(x),
-        };
-        density.broadcast(x.len() / family.support().width())
+            None => density,
+        }
     }
 
     fn family_support(&self) -> Support {

@@ -68,7 +68,7 @@ impl Family for MultivariateNormal {
     }
 
     fn support(&self) -> Support {
-        Support { kind: Kind::Points(self.factor.nrows()), ..Support::real() }
+        Support::points(self.factor.nrows())
     }
 
     fn draw(&self, values: &Values<'_>, rng: &mut Stream, draw: &mut [f64]) -> Option<()> {
@@ -103,7 +103,8 @@ impl Family for Dirichlet {
     }
 
     fn support(&self) -> Support {
-        Support { kind: Kind::Simplex(self.0.len()), ..Support::between(0.0, 1.0) }
+        let low = if self.0.is_invalid() { self.0 } else { 0.0.into() };
+        Support { kind: Kind::Simplex(self.0.len()), ..Support::between(low, 1.0) }
     }
 
     fn draw(&self, values: &Values<'_>, rng: &mut Stream, draw: &mut [f64]) -> Option<()> {

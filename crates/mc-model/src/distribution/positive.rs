@@ -155,14 +155,14 @@ struct Weibull {
 }
 
 impl Weibull {
-    fn ln_hazard(&self, x: Expr) -> Expr {
+    fn ln_cumulative_hazard(&self, x: Expr) -> Expr {
         self.shape * (x.ln() - self.scale.ln())
     }
 }
 
 impl Family for Weibull {
     fn ln_density(&self, x: Expr) -> Expr {
-        self.ln_hazard(x) - self.ln_hazard(x).exp() - x.ln() + self.shape.ln()
+        self.ln_cumulative_hazard(x) - self.ln_cumulative_hazard(x).exp() - x.ln() + self.shape.ln()
     }
 
     fn support(&self) -> Support {
@@ -170,7 +170,7 @@ impl Family for Weibull {
     }
 
     fn ln_tails(&self, x: Expr) -> Option<[Expr; 2]> {
-        by_hazard(self.ln_hazard(x).exp())
+        by_hazard(self.ln_cumulative_hazard(x).exp())
     }
 
     fn given(&self, values: &Values<'_>) -> Option<Box<dyn Univariate>> {

@@ -88,6 +88,16 @@ impl Distribution {
         let low = self.low.map_or(f64::NEG_INFINITY, |low| values.get(low));
         let high = self.high.map_or(f64::INFINITY, |high| values.get(high));
         match &self.family {
+            // A flat prior is not normalised, so a range that varies would weight the earlier
+            // parameters.
+            None if !self
+                .low
+                .into_iter()
+                .chain(self.high)
+                .all(|bound| values.is_constant(bound)) =>
+            {
+                return None;
+            }
             None => draw[0] = Uniform::new(low, high).ok()?.sample(rng),
             Some(family) if self.low.or(self.high).is_none() => family.draw(values, rng, draw)?,
             Some(family) => match family.given(values) {

@@ -61,3 +61,9 @@ impl Sum for Expr {
         terms.reduce(Add::add).unwrap_or(0.0.into())
     }
 }
+
+impl<'a> Sum<&'a Self> for Expr {
+    fn sum<I: Iterator<Item = &'a Self>>(terms: I) -> Self {
+        terms.copied().sum()
+    }
+}

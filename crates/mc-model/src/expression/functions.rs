@@ -1,6 +1,6 @@
 //! The functions that work on each element.
 
-use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LN_10};
+use std::f64::consts::{LN_2, LN_10};
 
 use super::Expr;
 use crate::Operation;
@@ -91,7 +91,7 @@ impl Expr {
     /// The CDF of the standard normal distribution.
     #[doc(alias("Phi", "probit", "ndtr"))]
     pub fn normal_cdf(self) -> Self {
-        0.5 * (self * -FRAC_1_SQRT_2).erfc()
+        self.unary(Unary::NormalCdf)
     }
 
     /// A whole power, by repeated squaring.

@@ -38,6 +38,28 @@ impl From<Expr> for Matrix {
     }
 }
 
+impl<T: Into<Expr>, const N: usize> From<[T; N]> for Matrix {
+    fn from(row: [T; N]) -> Self {
+        Expr::from(row).into()
+    }
+}
+
+impl std::ops::Add for Matrix {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        match (self.height, self.width) {
+            (height, _) if height != other.height => {
+                wrong_size("the number of rows", height, other.height).into()
+            }
+            (_, width) if width != other.width => {
+                wrong_size("the number of columns", width, other.width).into()
+            }
+            _ => self.map(|entries| entries + other.entries),
+        }
+    }
+}
+
 /// Records that a size is not the one that it must be.
 pub(crate) fn wrong_size(what: &str, expected: impl std::fmt::Display, got: usize) -> Expr {
     Expr::mistaken(Mistake::Value {

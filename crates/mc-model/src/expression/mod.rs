@@ -9,7 +9,7 @@ mod vectors;
 use std::fmt;
 
 use crate::Mistake;
-use crate::graph::{Binary, Id, Range, Unary};
+use crate::graph::{Binary, Id, Node, Range, Unary};
 pub use matrix::Matrix;
 pub(crate) use matrix::wrong_size;
 use recorder::record;
@@ -57,6 +57,12 @@ impl From<f64> for Expr {
 impl From<&f64> for Expr {
     fn from(number: &f64) -> Self {
         Self(Content::Number(*number))
+    }
+}
+
+impl From<&Self> for Expr {
+    fn from(expression: &Self) -> Self {
+        *expression
     }
 }
 
@@ -113,6 +119,24 @@ impl Expr {
                 recorder.graph.constant(id).map(<[f64]>::to_vec)
             }),
         }
+    }
+
+    /// The argument, if the expression is this function of one. A parameter is not looked into,
+    /// since a draw from its prior replaces its value and not its coordinates.
+    pub(crate) fn argument_of(self, function: Unary) -> Option<Self> {
+        let argument =
+            record(|recorder| match *recorder.graph.node(self.node_in(recorder.model)?) {
+                Node::Unary(operator, argument) if operator == function => Some(argument)
+                    .filter(|&id| !matches!(recorder.graph.node(id), Node::Coordinates { .. })),
+                _ => None,
+            });
+        argument.valid()
+    }
+
+    /// Whether data may make it infinite, as the logarithm of an exposure of 0 does.
+    pub(crate) fn may_be_infinite(self) -> bool {
+        self.len() > 1
+            && recorder::with(|recorder| Some(recorder.graph.has_infinite_data())) == Some(true)
     }
 
     pub(crate) fn range(self) -> Range {

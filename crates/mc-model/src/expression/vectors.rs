@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::Expr;
 use super::recorder::record;
+use crate::distribution::require;
 use crate::graph::{Block, Node, Shared};
 use crate::{Mistake, Operation};
 
@@ -135,5 +136,32 @@ impl FromIterator<Expr> for Expr {
 impl<T: Into<Expr>, const N: usize> From<[T; N]> for Expr {
     fn from(parts: [T; N]) -> Self {
         parts.into_iter().map(T::into).collect()
+    }
+}
+
+/// Joins scalars and vectors, one after another.
+impl<T: Into<Expr>> From<Vec<T>> for Expr {
+    fn from(parts: Vec<T>) -> Self {
+        parts.into_iter().map(T::into).collect()
+    }
+}
+
+/// A vector of data, as from [`Builder::data`](crate::Builder::data).
+impl From<&[f64]> for Expr {
+    fn from(values: &[f64]) -> Self {
+        require("the data", "a number", values, |_, x| !x.is_nan())
+            .unwrap_or_else(|| Self::of_values(values.iter().copied()))
+    }
+}
+
+impl<const N: usize> From<&[f64; N]> for Expr {
+    fn from(values: &[f64; N]) -> Self {
+        values[..].into()
+    }
+}
+
+impl From<&Vec<f64>> for Expr {
+    fn from(values: &Vec<f64>) -> Self {
+        values[..].into()
     }
 }

@@ -21,11 +21,13 @@ const PRINTED: usize = 5;
 ///
 /// The method is that of Vehtari, Gelman and Gabry (2017), "Practical Bayesian model evaluation
 /// using leave-one-out cross-validation and WAIC", <https://doi.org/10.1007/s11222-016-9696-4>. The
-/// length of the smoothed tail is that for independent draws.
+/// length of the smoothed tail is that for independent draws. The limits on the Pareto index are
+/// those of Vehtari and others (2024), <https://arxiv.org/abs/1507.02646>.
 #[derive(Clone, Debug)]
 #[doc(alias("loo", "LOO", "PSIS"))]
 pub struct LeaveOneOut {
     names: Vec<String>,
+    observed: Vec<f64>,
     pointwise: Vec<f64>,
     pareto_k: Vec<f64>,
     /// The index above which an observation's result is unreliable.
@@ -100,8 +102,15 @@ impl Fit {
             (terms.iter().map(|term| term.elpd).sum(), effects.into_iter());
         // The effects have the mean 0. The fit's own warnings come with their error.
         let noise = all.expectation(|_| effects.next().unwrap_or_default())?;
+        let data = self
+            .model
+            .statement()
+            .observations
+            .iter()
+            .map(|own| self.model.graph().constant(own.data));
         let mut result = LeaveOneOut {
             names,
+            observed: data.flatten().flatten().copied().collect(),
             pointwise: terms.iter().map(|term| term.elpd).collect(),
             pareto_k: terms.iter().map(|term| term.pareto_k).collect(),
             limit: (1.0 - libm::log10(count as f64).recip()).min(MAX_INDEX),
@@ -166,7 +175,7 @@ impl LeaveOneOut {
     ///
     /// # Errors
     ///
-    /// If the numbers of observations differ.
+    /// If the observations differ, or their order.
     #[doc(alias("compare", "loo_compare", "elpd_diff"))]
     pub fn advantage_over(&self, other: &Self) -> Result<Estimate, Error> {
         same_size(
@@ -174,6 +183,10 @@ impl LeaveOneOut {
             self.pointwise.len(),
             other.pointwise.len(),
         )?;
+        let pairs = self.observed.iter().zip(&other.observed).map(|(&own, &other)| [own, other]);
+        if let Some((index, values)) = pairs.enumerate().find(|(_, [own, other])| own != other) {
+            return Err(Error::OtherObservations { index, values });
+        }
         let differences: Vec<f64> =
             self.pointwise.iter().zip(&other.pointwise).map(|(a, b)| a - b).collect();
         Ok(over_observations(&differences, &[self, other]))

@@ -75,9 +75,23 @@ impl Fit {
         &self.positions
     }
 
-    /// The table of the parameters and the kept values, with diagnostics and warnings.
+    /// The table of the parameters and the kept values, with diagnostics and warnings. It leaves
+    /// out the entries of a matrix that are always 0 or always 1.
     pub fn summary(&self) -> Summary {
-        self.draws.summary()
+        let names = self.draws.names();
+        let is_fixed =
+            |i: usize| [0.0, 1.0].iter().any(|&x| self.draws.rows().all(|row| row[i] == x));
+        let is_entry =
+            |name: &str| name.rsplit_once('[').is_some_and(|(_, indices)| indices.contains(','));
+        let shown: Vec<usize> =
+            (0..names.len()).filter(|&i| !(is_entry(&names[i]) && is_fixed(i))).collect();
+        if shown.len() == names.len() {
+            return self.draws.summary();
+        }
+        let columns = self.draws.map(|row| Vec::from_iter(shown.iter().map(|&i| row[i])));
+        let named =
+            columns.and_then(|columns| columns.with_names(shown.iter().map(|&i| &names[i])));
+        named.as_ref().unwrap_or(&self.draws).summary()
     }
 
     /// The posterior mean of an element such as `"tau"` or `"theta[0]"`, with its Monte Carlo

@@ -19,7 +19,15 @@ const MAX_TRIALS: usize = 120;
 /// The constants of the Wolfe conditions: see Nocedal and Wright (2006), *Numerical Optimization*,
 /// section 3.1.
 const WOLFE: [f64; 2] = [1e-4, 0.9];
-const NEWTON_STEPS: usize = 20;
+/// The most of Newton's steps. They also serve where badly scaled data have stalled the first
+/// method.
+const NEWTON_STEPS: usize = 200;
+/// With many coordinates the steps are dear, and their number times the coordinates is limited to
+/// this.
+const NEWTON_WORK: usize = 50_000;
+/// Where the density does not curve down, these shares of the Hessian's diagonal are added to it in
+/// turn, as in Marquardt (1963), <https://doi.org/10.1137/0111030>.
+const DAMPINGS: [f64; 7] = [1e-8, 1e-6, 1e-4, 1e-2, 1.0, 1e2, 1e4];
 /// A point is a peak if Newton's next step is below this many standard deviations of the normal
 /// approximation, and moves no coordinate by more than that share of 1 or of its size.
 const TOLERANCE: f64 = 1e-5;
@@ -132,50 +140,92 @@ pub(super) struct NoPeak {
 
 /// Takes Newton's steps from a point near a peak.
 pub(super) fn finish(program: &Program, mut point: Point) -> Result<Peak, NoPeak> {
-    let mut coordinate = 0;
-    for _ in 0..NEWTON_STEPS {
-        let factor = factor_of_curvature(program, &point)?;
-        let whitened =
-            factor.solve_lower_triangular_unchecked(&DVector::from_column_slice(&point.gradient));
-        let step = factor.tr_solve_lower_triangular_unchecked(&whitened);
-        let share = |i: usize| step[i].abs() / point.position[i].abs().max(1.0);
-        coordinate = (0..step.len()).max_by(|&i, &j| share(i).total_cmp(&share(j))).unwrap_or(0);
-        if dot(whitened.as_slice(), whitened.as_slice()).sqrt() < TOLERANCE
-            && share(coordinate) < TOLERANCE
-        {
-            return Ok(Peak { point, factor });
-        }
-        // So near the peak, a full step may gain less than the density's rounding.
-        let full = point.moved(program, 1.0, step.as_slice());
-        let is_level = full.ln_density >= point.ln_density - 1e-9 * point.ln_density.abs().max(1.0);
-        point =
-            if is_level { full } else { point.search(program, step.as_slice()).unwrap_or(point) };
+    let mut failure = NoPeak { reason: "the density still rises", coordinate: 0 };
+    for _ in 0..NEWTON_STEPS.min(NEWTON_WORK / point.position.len()) {
+        let curvature = curvature(program, &point);
+        let step = match cholesky(&curvature, 0.0) {
+            Ok(factor) => {
+                let (step, length) = newton_step(&factor, &point.gradient);
+                let share = |i: usize| step[i].abs() / point.position[i].abs().max(1.0);
+                let coordinate =
+                    (0..step.len()).max_by(|&i, &j| share(i).total_cmp(&share(j))).unwrap_or(0);
+                if length < TOLERANCE && share(coordinate) < TOLERANCE {
+                    return Ok(Peak { point, factor });
+                }
+                failure = NoPeak { reason: "the density still rises", coordinate };
+                // So near the peak, a full step may gain less than the density's rounding.
+                let full = point.moved(program, 1.0, step.as_slice());
+                if length < 1.0
+                    && full.ln_density >= point.ln_density - 1e-9 * point.ln_density.abs().max(1.0)
+                {
+                    point = full;
+                    continue;
+                }
+                step
+            }
+            Err(coordinate) => {
+                failure = NoPeak { reason: "the density does not curve down", coordinate };
+                let Some(factor) =
+                    DAMPINGS.iter().find_map(|&damping| cholesky(&curvature, damping).ok())
+                else {
+                    break;
+                };
+                newton_step(&factor, &point.gradient).0
+            }
+        };
+        let Some(higher) = point.search(program, step.as_slice()) else { break };
+        point = higher;
     }
-    Err(NoPeak { reason: "the density still rises", coordinate })
+    Err(failure)
 }
 
-fn factor_of_curvature(program: &Program, point: &Point) -> Result<DMatrix<f64>, NoPeak> {
+/// Returns the step, and its length in standard deviations.
+fn newton_step(factor: &DMatrix<f64>, gradient: &[f64]) -> (DVector<f64>, f64) {
+    let whitened = factor.solve_lower_triangular_unchecked(&DVector::from_column_slice(gradient));
+    (
+        factor.tr_solve_lower_triangular_unchecked(&whitened),
+        dot(whitened.as_slice(), whitened.as_slice()).sqrt(),
+    )
+}
+
+/// Minus the Hessian, by central differences of the gradient.
+fn curvature(program: &Program, point: &Point) -> DMatrix<f64> {
     let size = point.position.len();
     let mut curvature = DMatrix::zeros(size, size);
     for i in 0..size {
-        // A first difference finds the coordinate's scale, from which the second takes its step.
+        // Each difference shows the coordinate's scale, from which the next takes its step.
         let (mut step, mut unit) = (1e-6 * point.position[i].abs().max(1.0), vec![0.0; size]);
         unit[i] = 1.0;
-        for _ in 0..2 {
+        for round in 0..4 {
             let [below, above] = [-step, step].map(|length| point.moved(program, length, &unit));
             let width = above.position[i] - below.position[i];
             (0..size)
                 .for_each(|j| curvature[(j, i)] = (below.gradient[j] - above.gradient[j]) / width);
-            step = (DIFFERENCE / curvature[(i, i)].sqrt()).min(1e3 * step);
+            let better = (DIFFERENCE / curvature[(i, i)].abs().sqrt())
+                .min(1e3 * step)
+                .min(1e-2 * point.position[i].abs().max(1.0))
+                .max(1e-12 * point.position[i].abs());
+            if round > 0 && (0.1..10.0).contains(&(better / step)) {
+                break;
+            }
+            step = better;
         }
     }
+    curvature
+}
+
+/// Factors a matrix with a share of its diagonal added. Fails with the row at which it is not
+/// positive definite.
+fn cholesky(matrix: &DMatrix<f64>, damping: f64) -> Result<DMatrix<f64>, usize> {
+    let size = matrix.nrows();
     let mut factor = DMatrix::zeros(size, size);
     for i in 0..size {
         for j in 0..=i {
-            let entry = curvature[(i, j)].midpoint(curvature[(j, i)]);
+            let entry = matrix[(i, j)].midpoint(matrix[(j, i)])
+                + if j == i { damping * matrix[(i, i)].abs() } else { 0.0 };
             let rest = (0..j).fold(entry, |rest, k| rest - factor[(i, k)] * factor[(j, k)]);
             if j == i && !(rest > LEAST_PIVOT * entry && rest.is_finite() && entry > 0.0) {
-                return Err(NoPeak { reason: "the density does not curve down", coordinate: i });
+                return Err(i);
             }
             factor[(i, j)] = if j == i { rest.sqrt() } else { rest / factor[(j, j)] };
         }

@@ -74,13 +74,15 @@ impl<K: Kernel<Model, Position = [f64]> + Clone> Sampling<K> {
         Self { chains, ..self }
     }
 
-    /// The number of steps that each chain spends on tuning, which are not kept.
+    /// The number of steps that each chain spends on tuning, which are not kept. If left out, the
+    /// kernel [chooses](Kernel::run_length).
     #[doc(alias = "tune")]
     pub fn warmup(self, warmup: usize) -> Self {
         self.with(move |sampler| sampler.warmup(warmup))
     }
 
-    /// The number of draws to keep from each chain.
+    /// The number of draws to keep from each chain. If left out, the kernel chooses: 2,000 for
+    /// NUTS.
     pub fn draws(self, draws: usize) -> Self {
         self.with(move |sampler| sampler.draws(draws))
     }

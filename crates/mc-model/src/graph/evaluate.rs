@@ -69,6 +69,10 @@ impl<'a> Evaluation<'a> {
         self.graph.constant(id).unwrap_or_else(computed)
     }
 
+    pub fn is_constant(&self, id: Id) -> bool {
+        self.graph.constant(id).is_some()
+    }
+
     /// Replaces the values of a node that depends on parameters. The nodes after it will see these.
     pub fn set(&mut self, id: Id, values: &[f64]) {
         self.values[self.starts[id.index()]..self.starts[id.index() + 1]].copy_from_slice(values);

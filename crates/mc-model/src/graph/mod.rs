@@ -32,6 +32,7 @@ pub(crate) struct Graph {
     nodes: IndexSet<Node, FxBuildHasher>,
     lengths: Vec<u32>,
     ranges: Vec<Range>,
+    has_infinite_data: bool,
 }
 
 impl Graph {
@@ -55,6 +56,10 @@ impl Graph {
         self.ranges[id.index()]
     }
 
+    pub fn has_infinite_data(&self) -> bool {
+        self.has_infinite_data
+    }
+
     /// The node's values, if they depend on no parameter.
     pub fn constant(&self, id: Id) -> Option<&[f64]> {
         match self.node(id) {
@@ -75,7 +80,9 @@ impl Graph {
 
     /// Adds one or more constants.
     pub fn data(&mut self, values: impl Into<Arc<[f64]>>) -> Id {
-        match values.into() {
+        let values = values.into();
+        self.has_infinite_data |= values.iter().any(|x| x.is_infinite());
+        match values {
             values if values.len() == 1 => self.number(values[0]),
             values => self.insert(Node::Data(Bits(values.clone())), values.len()),
         }

@@ -27,6 +27,7 @@ pub(crate) enum Unary {
     Tanh,
     Erfc,
     LnGamma,
+    NormalCdf,
     LnNormalCdf,
     /// `x` itself, or NaN if it is negative.
     CheckNonNegative,
@@ -90,6 +91,9 @@ impl Unary {
             }
             Self::Erfc => (libm::erfc(x), -std::f64::consts::FRAC_2_SQRT_PI * libm::exp(-x * x)),
             Self::LnGamma => (libm::lgamma(x), digamma(x)),
+            Self::NormalCdf => {
+                (normal_tails(x).lower(), libm::exp(-0.5 * x * x) / std::f64::consts::TAU.sqrt())
+            }
             Self::LnNormalCdf => (normal_tails(x).ln_lower(), mills_ratio(-x).recip()),
             Self::CheckNonNegative => (if x >= 0.0 { x } else { f64::NAN }, 1.0),
             Self::CheckProbability => (if (0.0..=1.0).contains(&x) { x } else { f64::NAN }, 1.0),

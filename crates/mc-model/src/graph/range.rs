@@ -28,7 +28,7 @@ impl Range {
             Node::Data(ref values) => {
                 values.0.iter().map(|&x| Self::of_number(x)).min().unwrap_or(Self::Any)
             }
-            Node::Unary(U::Logistic | U::CheckProbability, _) => Self::Probability,
+            Node::Unary(U::Logistic | U::NormalCdf | U::CheckProbability, _) => Self::Probability,
             Node::Unary(U::Exp | U::Abs | U::Softplus | U::CheckNonNegative, _) => {
                 Self::NonNegative
             }

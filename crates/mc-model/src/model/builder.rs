@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::HashSet;
+use std::f64::consts::LN_2;
 
 use ndarray::ArrayRef2;
 
@@ -10,7 +11,7 @@ use super::transform::{Constraint, Transformed, correlation_factor};
 use crate::distribution::{Arrangement, Distribution, Lkj, beta, require};
 use crate::expression::recorder::{self, record};
 use crate::expression::wrong_size;
-use crate::graph::{Id, Node};
+use crate::graph::{Binary, Id, Node};
 use crate::{Expr, Matrix, Mistake};
 
 /// The largest correlation matrix. Its factor takes a scalar step for each entry.
@@ -50,7 +51,8 @@ impl Builder {
     }
 
     /// Declares the lower triangular Cholesky factor `L` of a correlation matrix `L Lᵀ` with this
-    /// many rows. A fit reports the entries that vary, as `name[1,0]`, `name[1,1]` and so on.
+    /// many rows. A fit reports its entries as `name[0,0]`, `name[0,1]` and so on. Its
+    /// [mode](crate::Model::mode) is that of the correlations.
     #[doc(alias("cholesky_factor_corr", "LKJCholeskyCov"))]
     pub fn correlation_factor(&self, name: &str, size: usize, prior: Lkj) -> Matrix {
         let entries = self.declare(name, || {
@@ -61,23 +63,28 @@ impl Builder {
                     size,
                 ));
             }
-            // Under this prior the partial correlations are independent, and beta distributed.
+            // Under this prior the partial correlations are independent. On (-1, 1), those of
+            // column j are beta distributed, with both shapes equal to the prior's plus (size - 2 -
+            // j) / 2.
             let columns = (1..size).flat_map(|row| 0..row);
-            let shapes = prior.shape
-                + Expr::of_values(columns.map(|column| 0.5 * (size - 2 - column) as f64));
+            let excess = Expr::of_values(columns.map(|column| 0.5 * (size - 2 - column) as f64));
+            let shapes = prior.shape + excess;
             let shares = self.add_parameter(name, size * (size - 1) / 2, beta(shapes, shapes))?;
-            let entries = correlation_factor(shares, size).entries();
-            let lower: Vec<usize> =
-                (1..size).flat_map(|row| row * size..=row * size + row).collect();
-            self.report(name, entries.gather(&lower), Labels::Factor).map(|_| entries)
+            // That excess is the Jacobian of the map to the correlations, so a mode leaves it out.
+            let ln_jacobian = excess * (shares.ln() + (-shares).ln_1p() + 2.0 * LN_2) + LN_2;
+            self.count_as_jacobian(node(ln_jacobian)?)?;
+            self.report(
+                name,
+                correlation_factor(shares, size).entries(),
+                Labels::Factor { columns: size },
+            )
         });
         Matrix::new(entries, size, size)
     }
 
     /// A vector of data, such as a predictor.
     pub fn data(&self, values: &[f64]) -> Expr {
-        require("the data", "a number", values, |_, x| !x.is_nan())
-            .unwrap_or_else(|| Expr::of_values(values.iter().copied()))
+        values.into()
     }
 
     /// A number as an expression. It starts a variable that a loop goes on to change.
@@ -124,6 +131,7 @@ impl Builder {
             let ln_likelihood = possible("the log likelihood", terms)?;
             let observation = Observation {
                 name: name.into(),
+                data: node(x)?,
                 distribution,
                 length: x.len(),
                 width,
@@ -186,6 +194,17 @@ impl Builder {
             labels,
         });
         Some(values)
+    }
+
+    /// Moves some terms from the last parameter's log prior to its log Jacobian.
+    fn count_as_jacobian(&self, terms: Id) -> Option<()> {
+        let mut statement = self.statement.borrow_mut();
+        let last = statement.parameters.last_mut()?;
+        recorder::with(|recorder| {
+            last.ln_prior = recorder.graph.binary(Binary::Subtract, last.ln_prior, terms);
+            last.ln_jacobian = recorder.graph.binary(Binary::Add, last.ln_jacobian, terms);
+            Some(())
+        })
     }
 
     fn add_parameter(&self, name: &str, count: usize, prior: Distribution) -> Option<Expr> {

@@ -50,7 +50,7 @@ impl Model {
                 continue;
             };
             let is_factor = |own: &super::statement::Variable| {
-                own.name == *name && matches!(own.labels, Labels::Factor)
+                own.name == *name && matches!(own.labels, Labels::Factor { .. })
             };
             let length = self.graph().len(parameter.values);
             if self.statement().reported.iter().any(is_factor) {

@@ -41,6 +41,7 @@ pub(crate) struct Variable {
 pub(crate) struct Observation {
     pub name: String,
     pub distribution: Distribution,
+    pub data: Id,
     /// The number of values, and of those in one point of the distribution.
     pub length: usize,
     pub width: usize,
@@ -56,8 +57,10 @@ pub(crate) enum Labels {
     Matrix {
         columns: usize,
     },
-    /// The lower triangle of a correlation matrix's factor, without its first entry, which is 1.
-    Factor,
+    /// The Cholesky factor of a correlation matrix.
+    Factor {
+        columns: usize,
+    },
 }
 
 impl Labels {
@@ -69,10 +72,8 @@ impl Labels {
         match self {
             Self::Scalar => name.to_owned(),
             Self::Vector => format!("{name}[{index}]"),
-            Self::Matrix { columns } => format!("{name}[{},{}]", index / columns, index % columns),
-            Self::Factor => {
-                let row = ((8 * (index + 1) + 1).isqrt() - 1) / 2;
-                format!("{name}[{row},{}]", index + 1 - row * (row + 1) / 2)
+            Self::Matrix { columns } | Self::Factor { columns } => {
+                format!("{name}[{},{}]", index / columns, index % columns)
             }
         }
     }

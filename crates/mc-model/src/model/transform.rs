@@ -52,6 +52,9 @@ impl Constraint {
             (Kind::Integers, _) => refuse(
                 "a parameter cannot be discrete; sum over its values with mixture or ln_sum_exp",
             ),
+            (_, Arrangement::Simplex) if prior.has_family() || low.or(high).is_some() => {
+                refuse("only a flat prior without bounds can be made a simplex; use dirichlet");
+            }
             (_, Arrangement::Simplex) => return Some(Self::Simplex { size: count }),
             (Kind::Simplex(size), Arrangement::Independent) if count.is_multiple_of(size) => {
                 return Some(Self::Simplex { size });
@@ -99,6 +102,8 @@ impl Constraint {
                 }
             }
             Self::Simplex { size } => {
+                // The last logit makes the map to the centred log ratios an isometry, as in
+                // `mc-mcmc`. The Jacobian is then √size times the product of the elements.
                 let (rows, root) =
                     (Matrix::new(u, u.len() / (size - 1), size - 1), (size as f64).sqrt());
                 let ln_simplex =

@@ -51,9 +51,13 @@ pub(super) fn run<S: Simd>(simd: S, program: &Program, workspace: &mut Workspace
                     rows,
                     [slopes, Operand::Scalar(Vector::splat(simd, adjoint))],
                     #[inline(always)]
-                    |old, slopes, adjoint| old + slopes * adjoint,
+                    |old, slopes, adjoint| old + chain(adjoint, slopes),
                 );
-                let rest = with_spare_lanes(slopes.row(rows.len()) * adjoint, target.length, 0.0);
+                let rest = with_spare_lanes(
+                    chain(Vector::splat(simd, adjoint), slopes.row(rows.len())),
+                    target.length,
+                    0.0,
+                );
                 (Vector::load_array_ref(simd, last) + rest).store_array(last);
             }
             Backward::Spread { .. } => {}

@@ -116,11 +116,13 @@ pub(super) fn sum<S: Simd>(length: usize, row: impl Fn(usize) -> Vector<S>) -> f
     sum_of_lanes(total)
 }
 
-/// Multiplies adjoints by slopes. An adjoint of 0 stays 0 whatever the slope is, so that the branch
-/// of a `select` that is not taken, or a spare lane, cannot make a gradient NaN.
+/// Multiplies adjoints by slopes. A factor of 0 gives 0, whatever the other is. So no gradient
+/// becomes NaN through the branch of a `select` that is not taken, a spare lane, or a datum of 0
+/// under a root.
 #[inline(always)]
 pub(super) fn chain<S: Simd>(adjoints: Vector<S>, slopes: Vector<S>) -> Vector<S> {
-    adjoints.simd_eq(0.0).select(adjoints, adjoints * slopes)
+    (adjoints.simd_eq(0.0) | slopes.simd_eq(0.0))
+        .select(Vector::splat(slopes.simd, 0.0), adjoints * slopes)
 }
 
 #[inline(always)]

@@ -1,8 +1,8 @@
 //! The steps that run one number at a time, such as those of a recursion.
 //!
 //! A recursion's speed is set by the latency from one step to the next, and a trip through memory
-//! would treble that. So a step that uses the result just before it gets that in a register, and hands
-//! back its adjoint in one.
+//! would treble that. So a step that uses the result just before it gets that in a register, and
+//! hands back its adjoint in one.
 
 use crate::graph::{Binary, Unary};
 
@@ -83,8 +83,11 @@ pub(super) fn backward(
     let mut handed_back = 0.0;
     for (index, (step, slopes)) in steps.iter().zip(slopes).enumerate().rev() {
         let adjoint = adjoints[first_result + index] + std::mem::take(&mut handed_back);
-        // As for vectors, an adjoint of 0 passes on nothing, whatever the slopes are.
-        if adjoint == 0.0 {
+        if !(adjoint != 0.0 && adjoint.is_finite()) {
+            // As for vectors, a factor of 0 gives 0, whatever the other is.
+            for side in (0..2).filter(|&side| adjoint != 0.0 && slopes[side] != 0.0) {
+                adjoints[step.operands[side] as usize] += adjoint * slopes[side];
+            }
             continue;
         }
         let mut add =

@@ -315,7 +315,7 @@ fn multivariate_priors_have_their_moments() -> Result<(), Error> {
         assert_covers(&moment("shares[0]", "shares[2]")?, 10.0 / 72.0);
         assert_covers(&moment("pair[0]", "pair[1]")?, 0.0);
     }
-    assert_eq!(model.names()[..3], ["factor[1,0]", "factor[1,1]", "factor[2,0]"]);
+    assert_eq!(model.names()[..3], ["factor[0,0]", "factor[0,1]", "factor[0,2]"]);
     Ok(())
 }
 
@@ -340,5 +340,41 @@ fn values_outside_the_support_have_no_density() {
     assert!(
         values[1..4] == [f64::NEG_INFINITY; 3] && values[4].is_nan() && values[5].is_nan(),
         "{values:?}"
+    );
+}
+
+#[test]
+fn zeros_in_the_data_and_saturated_links_stay_finite() {
+    // Both have an infinite slope at 0, which no parameter can move.
+    let doses = [0.0, 1.0, 4.0];
+    assert_eq!(
+        values(&[4.0, 0.5], |m, x| (m.data(&doses) / x.at(0)).powf(x.at(1))),
+        [0.0, 0.5, 1.0]
+    );
+    assert_eq!(
+        values(&[4.0], |_, x| doses.iter().map(|d| (d * x).sqrt()).collect()),
+        [0.0, 2.0, 4.0]
+    );
+
+    assert_close(
+        values(&[50.0, 45.0], |_, x| bernoulli(x.logistic()).ln_density([0.0, 1.0]))[0],
+        -50.0,
+        1e-14,
+    );
+    // From mpmath.
+    assert_close(
+        values(&[9.0, 1.0], |_, x| bernoulli(x.normal_cdf()).ln_density([0.0, 1.0]))[0],
+        -43.628_149_113_332_1,
+        1e-13,
+    );
+
+    let exposures = |m: &Builder| m.data(&[0.0, 1.0]);
+    assert_eq!(
+        values(&[0.0], |m, x| poisson_log(x + exposures(m).ln()).ln_density([0.0, 1.0])),
+        [0.0, -1.0]
+    );
+    assert_probabilities(
+        values(&[1.0], |m, x| negative_binomial(x * exposures(m), 1.0).ln_density([0.0, 1.0])),
+        &[1.0, 0.25],
     );
 }

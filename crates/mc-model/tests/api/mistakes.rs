@@ -116,7 +116,7 @@ fn start_that_cannot_be_found_names_the_term() {
     });
     assert_refused(model.unwrap().sample().run(SEED), &["log likelihood of `y[1]`", "-inf"]);
     let steep = Model::new(|m| {
-        m.add_ln_density((m.parameters("x", 2, normal(0.0, 1.0)).at(1) * 0.0).sqrt())
+        m.add_ln_density(m.parameters("x", 2, normal(0.0, 1.0)).at(1).map(|x| (x, f64::NAN)))
     });
     assert_refused(steep.unwrap().sample().run(SEED), &["derivative in `x[1]`"]);
 
@@ -135,4 +135,31 @@ fn start_that_cannot_be_found_names_the_term() {
             .iter()
             .all(|&high| high >= 400.0)
     );
+}
+
+#[test]
+fn what_would_be_silently_wrong_is_refused() {
+    struct Summed(Expr);
+    impl mc_model::Family for Summed {
+        fn ln_density(&self, x: Expr) -> Expr {
+            -(x - self.0).square().sum()
+        }
+    }
+    refused(&["in `y`", "not their sum"], |m, mu, _| m.observe("y", &[1.0, 2.0], Summed(mu)));
+    let priors: [fn() -> mc_model::Distribution; 4] = [
+        || flat().simplex().above(0.2),
+        || flat().simplex().ordered(),
+        || flat().ordered().simplex(),
+        || normal(0.0, 1.0).simplex(),
+    ];
+    for prior in priors {
+        refused(&["simplex"], |m, _, _| m.add_ln_density(m.parameters("w", 3, prior())));
+    }
+    let outside = dirichlet([1.0, 1.0]);
+    refused(&["outside the closure"], |m, _, _| m.add_ln_density(m.parameters("w", 2, outside)));
+
+    let triangle = Model::new(|m| {
+        m.parameter("b", flat().between(0.0, 1.0 - m.parameter("a", flat().between(0.0, 1.0))));
+    });
+    assert_refused(triangle.unwrap().prior_predictive(10, SEED), &["`b`", "constant bounds"]);
 }

@@ -56,6 +56,8 @@ fn comparison_is_that_of_the_exact_terms() -> Result<(), Error> {
     assert_close(advantage.value(), sum, 0.06);
     assert_close(advantage.std_error(), (30.0 * variance).sqrt(), 0.05);
     assert_refused(wide.advantage_over(&of(&y[1..], 5.0)?), &["must be 30, got 29"]);
+    let reversed: Vec<f64> = y.iter().rev().copied().collect();
+    assert_refused(wide.advantage_over(&of(&reversed, 5.0)?), &["same order", "value 0 is 1 "]);
     Ok(())
 }
 
@@ -143,5 +145,37 @@ fn ridges_and_boundaries_are_no_modes() -> Result<(), Error> {
         )
     })?;
     assert_refused(separated.mode(SEED), &["no mode", "`slope`"]);
+    Ok(())
+}
+
+#[test]
+fn mode_is_found_for_a_predictor_in_seconds_since_1970() -> Result<(), Error> {
+    let times: Vec<f64> = (0..48).map(|day| 1.7e9 + 86_400.0 * f64::from(day)).collect();
+    let y: Vec<f64> =
+        (0..48).map(|day| 3.0 + 0.5 * day as f64 + [1.0, -1.0, -1.0, 1.0][day % 4]).collect();
+    let model = Model::new(|m| {
+        let line = m.parameter("intercept", flat()) + m.parameter("slope", flat()) * &times;
+        m.observe("y", &y, normal(line, m.parameter("noise", flat().above(0.0))));
+    })?;
+    for seed in 0..10 {
+        assert_close(86_400.0 * model.mode(Seed::new(seed))?.values()[1], 0.5, 1e-6);
+    }
+    Ok(())
+}
+
+#[test]
+fn mode_of_a_uniform_correlation_matrix_is_the_sample_correlation() -> Result<(), Error> {
+    let points: Vec<f64> =
+        (0..30).map(|i| f64::from(i * i).sin() + f64::from(i / 3).cos()).collect();
+    let model = Model::new(|m| {
+        let factor = m.correlation_factor("factor", 3, lkj(1.0));
+        m.keep_matrix("correlation", factor.times(factor.transpose()));
+        let scales = m.parameters("scale", 3, flat().above(0.0));
+        m.observe("point", &points, multivariate_normal_cholesky(0.0, factor.scale_rows(scales)));
+    })?;
+    let product = |i: usize, j: usize| points.chunks(3).map(|x| x[i] * x[j]).sum::<f64>();
+    let expected = product(2, 0) / (product(0, 0) * product(2, 2)).sqrt();
+    assert_close(model.mode(SEED)?.value("correlation[2,0]").unwrap(), expected, 1e-5);
+    assert!(model.sample().draws(20).run(SEED)?.summary().parameter("factor[0,0]").is_err());
     Ok(())
 }

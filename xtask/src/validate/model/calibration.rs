@@ -51,7 +51,10 @@ pub(super) fn run(checks: &mut Checks) -> Result<()> {
             ranks.iter().for_each(|ranks| counts[ranks[i] * BINS / (DRAWS + 1)] += 1);
             Ok(chi_square(&counts, &[1.0 / BINS as f64; BINS])?.p_value())
         };
-        let p_values: Vec<f64> = (0..count).map(p_value).collect::<Result<_>>()?;
+        // The entries of a triangular factor that are always 0 or 1 have no rank.
+        let example = prior.prior_predictive(1, Seed::new(1))?;
+        let varies = |&i: &usize| ![0.0, 1.0].contains(&example.view()[[0, 0, i]]);
+        let p_values: Vec<f64> = (0..count).filter(varies).map(p_value).collect::<Result<_>>()?;
         checks
             .p_values(&format!("Simulation-based calibration of {name}, {seeds} fits"), &p_values);
     }
