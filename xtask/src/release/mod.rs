@@ -56,10 +56,15 @@ pub fn run(version: &Version, since: &str, mode: Mode) -> Result<()> {
 
     capture(&mut in_clone("semver-checks --version"))
         .context("run `cargo install --locked cargo-semver-checks` first")?;
+    // A crate that the last release did not have has nothing to be compared with.
+    let files =
+        capture(&mut git(&clone, &format!("ls-tree --name-only {} crates/", since.trim())))?;
+    let was_released = |layer: &Layer| files.lines().any(|line| line.ends_with(&layer.package()));
+    let released: Vec<Layer> = Layer::LIBRARIES.iter().copied().filter(was_released).collect();
     // No release may break a program, so each is checked as a minor one, whatever its number.
     let check = format!(
         "semver-checks{} --release-type minor --baseline-rev {}",
-        Layer::selection(Layer::LIBRARIES),
+        Layer::selection(&released),
         since.trim()
     );
     succeed(&mut in_clone(&check))?;

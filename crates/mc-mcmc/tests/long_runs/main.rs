@@ -8,6 +8,7 @@ mod growing;
 mod memory;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod old_kernels;
 mod ranks;
 mod rare_changes;
 mod refining;

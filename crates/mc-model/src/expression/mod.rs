@@ -126,11 +126,16 @@ impl Expr {
     pub(crate) fn argument_of(self, function: Unary) -> Option<Self> {
         let argument =
             record(|recorder| match *recorder.graph.node(self.node_in(recorder.model)?) {
-                Node::Unary(operator, argument) if operator == function => Some(argument)
-                    .filter(|&id| !matches!(recorder.graph.node(id), Node::Coordinates { .. })),
+                Node::Unary(operator, argument) if operator == function => Some(argument),
                 _ => None,
             });
-        argument.valid()
+        argument.valid().filter(|_| !self.is_parameter())
+    }
+
+    fn is_parameter(self) -> bool {
+        recorder::with(|recorder| {
+            Some(recorder.parameters.contains(&self.node_in(recorder.model)?))
+        }) == Some(true)
     }
 
     /// Whether data may make it infinite, as the logarithm of an exposure of 0 does.

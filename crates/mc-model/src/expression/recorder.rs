@@ -7,7 +7,7 @@ use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Content, Expr};
 use crate::graph::{Graph, Id};
@@ -28,6 +28,8 @@ pub(crate) struct Recorder {
     pub graph: Graph,
     /// The model's number.
     pub model: u32,
+    /// The nodes of the parameters' values.
+    pub parameters: FxHashSet<Id>,
     names: FxHashMap<Id, String>,
     /// The first mistake, and the variable that it was first seen to affect.
     mistake: Option<(Mistake, Option<String>)>,
@@ -47,6 +49,7 @@ pub(crate) fn run(statement: impl FnOnce()) -> Result<Recorder, Error> {
     let recorder = Recorder {
         graph: Graph::default(),
         model,
+        parameters: FxHashSet::default(),
         names: FxHashMap::default(),
         mistake: None,
         values: 0,

@@ -245,6 +245,7 @@ impl Builder {
             constraint,
             coordinates: first..first + dimension,
         };
+        recorder::with(|recorder| Some(recorder.parameters.insert(parameter.values)));
         self.statement.borrow_mut().parameters.push(parameter);
         Some(values)
     }
