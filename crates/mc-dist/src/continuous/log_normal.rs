@@ -108,6 +108,11 @@ impl Univariate for LogNormal {
         vector::exp(values);
     }
 
+    fn quantile_of_normal_in_place(&self, values: &mut [f64]) {
+        self.logarithm.quantile_of_normal_in_place(values);
+        vector::exp(values);
+    }
+
     fn cdf_in_place(&self, values: &mut [f64]) {
         map_in_place(
             values,

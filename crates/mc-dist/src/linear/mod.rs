@@ -94,12 +94,21 @@ pub(crate) fn fill_points(
 /// Maps points of the unit cube. Their first coordinates give the normal variables.
 pub(crate) fn map_cube(map: &dyn LinearMap, mean: &[f64], coordinates: &mut [f64]) {
     for_each_block(map, mean, coordinates, &mut |points, input| {
-        let tiles = input.chunks_mut(map.inputs().max(1));
-        for (points, tile) in points.chunks(LANES * map.outputs()).zip(tiles) {
-            load_tile(points, map.outputs(), tile);
-        }
+        load_inputs(map, points, input);
         Normal::STANDARD.quantile_in_place(input.as_flattened_mut());
     });
+}
+
+/// Maps points whose first coordinates are the normal variables.
+pub(crate) fn map_normals(map: &dyn LinearMap, mean: &[f64], coordinates: &mut [f64]) {
+    for_each_block(map, mean, coordinates, &mut |points, input| load_inputs(map, points, input));
+}
+
+fn load_inputs(map: &dyn LinearMap, points: &[f64], input: &mut [Row]) {
+    let tiles = input.chunks_mut(map.inputs().max(1));
+    for (points, tile) in points.chunks(LANES * map.outputs()).zip(tiles) {
+        load_tile(points, map.outputs(), tile);
+    }
 }
 
 /// Overwrites each block of points, after `make_normals` has filled the input for it.

@@ -34,6 +34,7 @@ trait Part: Density<[f64]> + Send + Sync {
     fn width(&self) -> usize;
     fn draw(&self, rng: &mut dyn Rng, coordinates: &mut [f64]);
     fn map_from_cube(&self, coordinates: &mut [f64]) -> Result<(), Error>;
+    fn map_from_normals(&self, coordinates: &mut [f64]) -> Result<(), Error>;
     fn ln_density_of_each(&self, coordinates: &[f64], ln_densities: &mut [f64]);
     fn description(&self) -> Description;
 }
@@ -49,6 +50,10 @@ impl<D: Multivariate + Density<[f64]> + Send + Sync> Part for D {
 
     fn map_from_cube(&self, coordinates: &mut [f64]) -> Result<(), Error> {
         self.map_cube(coordinates)
+    }
+
+    fn map_from_normals(&self, coordinates: &mut [f64]) -> Result<(), Error> {
+        self.map_normals(coordinates)
     }
 
     fn ln_density_of_each(&self, coordinates: &[f64], ln_densities: &mut [f64]) {
@@ -135,6 +140,22 @@ impl Independent {
         }
     }
 
+    /// Transforms each part's coordinates of all the points.
+    fn map_parts(
+        &self,
+        coordinates: &mut [f64],
+        map: impl Fn(&dyn Part, &mut [f64]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let mut sorted = Vec::new();
+        for points in whole_points(coordinates, self.dimension).chunks_mut(BLOCK * self.dimension) {
+            sorted.resize(points.len(), 0.0);
+            self.sort_by_part(points, &mut sorted);
+            self.shares(&mut sorted).try_for_each(|(part, share)| map(part, share))?;
+            self.sort_by_point(&sorted, points);
+        }
+        Ok(())
+    }
+
     /// Returns each part with its share of a block that is sorted by part.
     fn shares<'a>(
         &'a self,
@@ -162,14 +183,11 @@ impl Multivariate for Independent {
     }
 
     fn map_cube(&self, coordinates: &mut [f64]) -> Result<(), Error> {
-        let mut sorted = Vec::new();
-        for points in whole_points(coordinates, self.dimension).chunks_mut(BLOCK * self.dimension) {
-            sorted.resize(points.len(), 0.0);
-            self.sort_by_part(points, &mut sorted);
-            self.shares(&mut sorted).try_for_each(|(part, share)| part.map_from_cube(share))?;
-            self.sort_by_point(&sorted, points);
-        }
-        Ok(())
+        self.map_parts(coordinates, |part, share| part.map_from_cube(share))
+    }
+
+    fn map_normals(&self, coordinates: &mut [f64]) -> Result<(), Error> {
+        self.map_parts(coordinates, |part, share| part.map_from_normals(share))
     }
 
     fn ln_densities(&self, coordinates: &[f64], ln_densities: &mut [f64]) {

@@ -164,6 +164,21 @@ impl BrownianMotion {
     }
 }
 
+impl BrownianMotion {
+    /// The map of its construction, which is built when it is first needed.
+    fn chosen_map(&self) -> Result<&PathMap, Error> {
+        let (times, factor) = (&*self.times, self.factor.factor());
+        let map = self.maps.from_cube.get_or_init(|| match self.construction {
+            PathConstruction::Increments => Ok(PathMap::by_increments(times, factor)),
+            PathConstruction::Bridge => Ok(PathMap::by_bridge(times, factor)),
+            PathConstruction::PrincipalComponents => {
+                PathMap::by_principal_components(times, factor)
+            }
+        });
+        map.as_ref().map_err(Error::clone)
+    }
+}
+
 impl Multivariate for BrownianMotion {
     fn dimension(&self) -> usize {
         self.times.len() * self.components()
@@ -174,15 +189,12 @@ impl Multivariate for BrownianMotion {
     }
 
     fn map_cube(&self, coordinates: &mut [f64]) -> Result<(), Error> {
-        let (times, factor) = (&*self.times, self.factor.factor());
-        let map = self.maps.from_cube.get_or_init(|| match self.construction {
-            PathConstruction::Increments => Ok(PathMap::by_increments(times, factor)),
-            PathConstruction::Bridge => Ok(PathMap::by_bridge(times, factor)),
-            PathConstruction::PrincipalComponents => {
-                PathMap::by_principal_components(times, factor)
-            }
-        });
-        linear::map_cube(map.as_ref().map_err(Error::clone)?, &[], coordinates);
+        linear::map_cube(self.chosen_map()?, &[], coordinates);
+        Ok(())
+    }
+
+    fn map_normals(&self, coordinates: &mut [f64]) -> Result<(), Error> {
+        linear::map_normals(self.chosen_map()?, &[], coordinates);
         Ok(())
     }
 

@@ -141,6 +141,14 @@ impl Multivariate for GeometricBrownianMotion {
         Ok(())
     }
 
+    fn map_normals(&self, coordinates: &mut [f64]) -> Result<(), Error> {
+        for paths in self.blocks(coordinates) {
+            self.motion.map_normals(paths)?;
+            self.exponentiate(paths);
+        }
+        Ok(())
+    }
+
     fn describe_distribution(&self) -> Description {
         Description::new("GeometricBrownianMotion")
             .with_numbers("starts", describe::list(&self.starts))

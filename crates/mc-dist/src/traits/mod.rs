@@ -41,6 +41,10 @@ macro_rules! forward_univariate {
             self.$field.upper_quantile_in_place(values);
         }
 
+        fn quantile_of_normal_in_place(&self, values: &mut [f64]) {
+            self.$field.quantile_of_normal_in_place(values);
+        }
+
         fn cdf_in_place(&self, values: &mut [f64]) {
             self.$field.cdf_in_place(values);
         }

@@ -5,7 +5,7 @@ use rand::Rng;
 
 use crate::bulk::{map_in_place, saturate};
 use crate::error::same_size;
-use crate::{Bulk, Continuous, Density, Description, Error, Univariate, format_1};
+use crate::{Bulk, Continuous, Density, Description, Error, Normal, Univariate, format_1};
 
 /// A multivariate distribution: that of a point with a fixed number of real coordinates.
 ///
@@ -30,6 +30,22 @@ pub trait Multivariate {
     /// these have one.
     fn map_cube(&self, _coordinates: &mut [f64]) -> Result<(), Error> {
         Err(Error::NoCubeMap { law: std::any::type_name::<Self>() })
+    }
+
+    /// Transforms points of independent standard normal coordinates in place, as
+    /// [`map_cube`](Self::map_cube) does their probabilities. Monte's distributions keep the far
+    /// upper tails that way, where a probability would round to 1.
+    ///
+    /// # Errors
+    ///
+    /// As for `map_cube`.
+    #[doc(alias("isoprobabilistic", "rosenblatt"))]
+    fn map_normals(&self, coordinates: &mut [f64]) -> Result<(), Error> {
+        let length = coordinates.len() / self.dimension().max(1) * self.dimension();
+        let points = &mut coordinates[..length];
+        Normal::STANDARD.cdf_in_place(points);
+        map_in_place(points, |p| p.clamp(f64::MIN_POSITIVE, 1_f64.next_down()));
+        self.map_cube(points)
     }
 
     /// Writes the [log density](Density::ln_density) of each point into `ln_densities`, for as many
@@ -89,6 +105,12 @@ impl<D: Continuous + Bulk<f64> + Univariate> Multivariate for D {
             self.quantile_in_place(coordinates);
         }
         map_in_place(coordinates, saturate);
+        Ok(())
+    }
+
+    fn map_normals(&self, coordinates: &mut [f64]) -> Result<(), Error> {
+        self.quantile_of_normal_in_place(coordinates);
+        coordinates.iter_mut().for_each(|x| *x = saturate(*x));
         Ok(())
     }
 

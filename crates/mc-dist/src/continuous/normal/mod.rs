@@ -110,6 +110,10 @@ impl Univariate for Normal {
         quantile_table::quantiles(values, self.mean, -self.std_dev);
     }
 
+    fn quantile_of_normal_in_place(&self, values: &mut [f64]) {
+        values.iter_mut().for_each(|z| *z = self.mean + self.std_dev * *z);
+    }
+
     fn cdf_in_place(&self, values: &mut [f64]) {
         map_lanes!(values, |x| normal_cdf((x - self.mean) / self.std_dev));
     }

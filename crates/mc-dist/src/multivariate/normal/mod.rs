@@ -338,6 +338,11 @@ impl Multivariate for MultivariateNormal {
         Ok(())
     }
 
+    fn map_normals(&self, coordinates: &mut [f64]) -> Result<(), Error> {
+        linear::map_normals(self.factor.map(), &self.mean, coordinates);
+        Ok(())
+    }
+
     fn ln_densities(&self, coordinates: &[f64], ln_densities: &mut [f64]) {
         let (dimension, mut buffer) = (self.mean.len(), Rows::default());
         let (tile, peak) = (buffer.get(dimension), -self.ln_det - dimension as f64 * HALF_LN_TAU);

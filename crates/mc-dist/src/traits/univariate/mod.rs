@@ -134,6 +134,22 @@ pub trait Univariate {
         values.iter_mut().for_each(|p| *p = self.upper_quantile(*p));
     }
 
+    /// Replaces each `z` by the quantile of the standard normal probability `Φ(z)`. Both tails keep
+    /// their precision, although `Φ(z)` itself rounds to 1 from 8.3 on.
+    fn quantile_of_normal_in_place(&self, values: &mut [f64]) {
+        // Up to here, rounding changes `1 - Φ(z)` by less than 1e-13 of itself.
+        const FAR: f64 = 3.0;
+        let (places, mut upper): (Vec<usize>, Vec<f64>) =
+            values.iter().enumerate().filter(|(_, z)| **z > FAR).map(|(i, z)| (i, -z)).unzip();
+        crate::Normal::STANDARD.cdf_in_place(values);
+        self.quantile_in_place(values);
+        if !places.is_empty() {
+            crate::Normal::STANDARD.cdf_in_place(&mut upper);
+            self.upper_quantile_in_place(&mut upper);
+            places.into_iter().zip(upper).for_each(|(place, x)| values[place] = x);
+        }
+    }
+
     /// Replaces each value by its [`cdf`](Self::cdf). Those distributions that have a table for
     /// [`quantile_in_place`](Self::quantile_in_place) are as fast here, with a relative error of
     /// 1e-12 in the result or in the argument.
