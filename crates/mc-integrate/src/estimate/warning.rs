@@ -98,6 +98,36 @@ pub enum Warning {
         /// bias, if that is proportional to the step.
         bias: f64,
     },
+    /// Independent populations of particles give totals so far apart that their mean is skewed.
+    PopulationsDisagree {
+        /// The standard deviation of their totals, over the mean.
+        spread: f64,
+    },
+    /// Moves failed to separate particles from the parents that they were copied from.
+    PoorMixing {
+        /// The rank correlation of the likelihood or the score, before and after the moves.
+        correlation: f64,
+    },
+    /// A search found a peak of the posterior density far above the particles. It may hold mass
+    /// that tempering cannot see.
+    HigherPeak {
+        /// The log density there, less its mean over the particles.
+        excess: f64,
+    },
+    /// An observation left a particle filter with hardly any particles of weight.
+    CollapsedFilter {
+        /// The latest time step at which that happened, from 0.
+        time: usize,
+        /// The sum of the populations' effective sample sizes then.
+        effective_size: f64,
+    },
+    /// No particle reached a rare event, so there is only an upper bound on its probability.
+    EventNotReached {
+        /// The score that came nearest to the event.
+        nearest_score: f64,
+        /// The upper end of the 95% interval.
+        bound: f64,
+    },
 }
 
 impl Warning {
@@ -176,6 +206,26 @@ impl fmt::Display for Warning {
             Self::Discretisation { bias } => write!(
                 f,
                 "the time steps bias the value by about {bias:.1e}, which its error leaves out; use more steps"
+            ),
+            Self::PopulationsDisagree { spread } => write!(
+                f,
+                "the totals of the populations vary by {spread:.1} times their mean, so some have missed a region that matters; use more particles"
+            ),
+            Self::PoorMixing { correlation } => write!(
+                f,
+                "the moves left particles with a correlation of {correlation:.2} to their parents, so the error may be too small; use more particles, or reparametrise the problem"
+            ),
+            Self::HigherPeak { excess } => write!(
+                f,
+                "the log density has a peak {excess:.0} above that of the particles, whose mass tempering may have missed; use `Nested`"
+            ),
+            Self::CollapsedFilter { time, effective_size } => write!(
+                f,
+                "observation {time} left an effective sample size of only {effective_size:.0}, which biases the filter; use more particles, guide them, or check that observation"
+            ),
+            Self::EventNotReached { nearest_score, bound } => write!(
+                f,
+                "no particle reached the event, and the nearest score was {nearest_score:?}; its probability is below {bound:.1e}, and may be 0; check the level, and give a score that changes all the way to it"
             ),
             Self::MassAtEdge { draws } => write!(
                 f,

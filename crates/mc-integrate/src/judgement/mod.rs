@@ -38,7 +38,7 @@
 //! | `problem/path_function.rs` | `Discretisation` |
 //! | `run/budget.rs` | `ToleranceMissed` |
 //! | `long_run/` | `NotSaved`, `NotBitIdentical` |
-//! | `mc-mcmc` | `Divergences`, `Unmixed`, `MassAtEdge`, and others for its quantiles and partition functions |
+//! | `mc-mcmc` | `Divergences`, `Unmixed`, `MassAtEdge`, those of populations of particles, and others for its quantiles and partition functions |
 //!
 //! Afterwards, the degrees of freedom and the skewness set the interval (`estimate/interval.rs`),
 //! and a warning prolongs a run that has a tolerance (`run/limits.rs`).

@@ -3,6 +3,7 @@
 mod autocovariance;
 mod batch_means;
 mod effective_size;
+mod ensembles;
 mod fft;
 #[cfg(feature = "serde")]
 mod saved;

@@ -76,6 +76,7 @@ where
         visit: &mut impl FnMut(&S, f64) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let (mut states, mut ln_weights) = (Vec::new(), vec![0.0; self.particles]);
+        let mut parents = vec![0; self.particles];
         for _ in 0..trials {
             states.clear();
             states.extend((0..self.particles).map(|_| (self.start)(rng)));
@@ -97,10 +98,8 @@ where
                 } else if self.particles > 1 && step + 1 < self.steps {
                     let weights = Weights::from_ln(&ln_weights)?;
                     if weights.effective_size() < 0.5 * self.particles as f64 {
-                        states = weights
-                            .resample(rng, self.particles)
-                            .map(|i| states[i].clone())
-                            .collect();
+                        weights.resample_into(rng, &mut parents);
+                        states = parents.iter().map(|&i| states[i].clone()).collect();
                         ln_weights.fill(weights.ln_mean());
                     }
                 }

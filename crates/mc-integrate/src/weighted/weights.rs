@@ -106,4 +106,27 @@ impl Weights {
             index
         })
     }
+
+    /// Fills a slice with the indices that [`resample`](Self::resample) would give. It is several
+    /// times as fast, as it has no branch that depends on the weights.
+    pub fn resample_into<R: Rng + ?Sized>(&self, rng: &mut R, indices: &mut [usize]) {
+        let (start, count): (f64, _) = (Uniform::STANDARD.sample(rng), indices.len() as f64);
+        let last = self.normalised.iter().rposition(|&weight| weight > 0.0).unwrap_or(0);
+        // Each index is written where its copies begin. One with no copies is overwritten by the
+        // next, and a running maximum then fills the gaps.
+        indices.fill(0);
+        let mut reached = 0.0;
+        for (next, weight) in (1..).zip(&self.normalised[..last]) {
+            reached += weight;
+            let first_copy = (reached * count + (1.0 - start)) as i64 as usize;
+            if let Some(slot) = indices.get_mut(first_copy) {
+                *slot = next;
+            }
+        }
+        let mut latest = 0;
+        for index in indices {
+            latest = latest.max(*index);
+            *index = latest;
+        }
+    }
 }
