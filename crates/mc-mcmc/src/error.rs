@@ -188,6 +188,105 @@ pub enum Error {
         /// The names of the first ten parameters.
         known: Vec<String>,
     },
+    /// A likelihood, a score or a density has a value that it must not have.
+    #[error("the {name} is {value} at {point:?}")]
+    FunctionValue {
+        /// What the function is.
+        name: &'static str,
+        /// The point.
+        point: Vec<f64>,
+        /// Its value there.
+        value: f64,
+    },
+    /// A likelihood or a score returned an error.
+    #[error("the {name} failed at {point:?}: {source}")]
+    Function {
+        /// What the function is.
+        name: &'static str,
+        /// The point at which it failed.
+        point: Vec<f64>,
+        /// The error that it returned.
+        source: UserError,
+    },
+    /// A prior could not be drawn from, or could not give the parameters at a position.
+    #[error("the prior failed: {0}")]
+    Prior(#[source] UserError),
+    /// The likelihood is 0 wherever it was tried.
+    #[error(
+        "the log likelihood is -inf at all {points} points drawn from the prior, such as {point:?}; check it there, narrow the prior, or use more particles"
+    )]
+    NoLikelihood {
+        /// The number of points.
+        points: u64,
+        /// One of them.
+        point: Vec<f64>,
+    },
+    /// A rare event has no level.
+    #[error("the event needs a level: call `above`, `at_least`, `below` or `at_most`")]
+    NoEvent,
+    /// The particles would not fit in memory.
+    #[error("{populations} populations of {particles} particles do not fit in memory")]
+    TooManyParticles {
+        /// The number of populations.
+        populations: usize,
+        /// The particles in each.
+        particles: usize,
+    },
+    /// Populations did not reach the posterior.
+    #[error(
+        "the populations had not ended after {levels} levels; the likelihood may have no finite integral"
+    )]
+    TooManyLevels {
+        /// The number of levels.
+        levels: u64,
+    },
+    /// Bridge sampling was given draws that have no density.
+    #[error(
+        "bridge sampling needs draws with a density, but {parameter} is discrete, constant or a linear function of earlier parameters; sample in unconstrained coordinates"
+    )]
+    NoDensity {
+        /// The parameter's name.
+        parameter: String,
+    },
+    /// No draw from bridge sampling's proposal came near the target.
+    #[error(
+        "the proposal that was fitted to the draws does not overlap the target; run the chains for longer"
+    )]
+    NoOverlap,
+    /// Every particle of a filter has the weight 0.
+    #[error(
+        "observation {time} is impossible for all {particles} particles; use more, guide them, or give the observations a density with wider tails"
+    )]
+    NoParticleLeft {
+        /// The time step, from 0.
+        time: usize,
+        /// The number of particles in all populations.
+        particles: usize,
+    },
+    /// A state-space model gave a log weight or a log density that is NaN or `+inf`.
+    #[error("the {name} is {value} at time step {time}")]
+    FilterValue {
+        /// What the function is.
+        name: &'static str,
+        /// The time step, from 0.
+        time: usize,
+        /// Its value.
+        value: f64,
+    },
+    /// No number of particles makes a filter's likelihood precise enough for a chain.
+    #[error(
+        "with {particles} particles, the log likelihood at the start still has a standard deviation of {std_dev:.1}; start where the model fits the observations, guide the particles, or set their number"
+    )]
+    NoisyLikelihood {
+        /// The greatest number that was tried.
+        particles: usize,
+        /// The standard deviation with that number.
+        std_dev: f64,
+    },
+    /// An ensemble was put on a block, where its other walkers would have a different target at
+    /// every step.
+    #[error("an ensemble cannot run on a block; give it all the parameters")]
+    EnsembleOnBlock,
 }
 
 impl Error {

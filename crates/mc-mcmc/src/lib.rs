@@ -31,6 +31,7 @@ mod error;
 mod kernels;
 mod lattice;
 mod optimisation;
+mod particles;
 mod run;
 mod samplers;
 #[cfg(feature = "serde")]
@@ -45,6 +46,7 @@ pub use error::Error;
 pub use kernels::compose::{Choice, Kernels, OnBlock, Sequence};
 pub use kernels::constrained::{Constrained, Constraint, Unconstrained};
 pub use kernels::coordinates::{Componentwise, Slice};
+pub use kernels::ensemble::Ensemble;
 pub use kernels::gibbs::Gibbs;
 pub use kernels::hamiltonian::{Hmc, Mala, Metric, Nuts};
 pub use kernels::interface::{
@@ -67,6 +69,12 @@ pub use optimisation::anneal::{
     Annealed, Annealer, AnnealingStage, Bounded, Cooling, Landscape, Perturbed, Schedule,
 };
 pub use optimisation::salesman::{Distance, Salesman, Tour, TourMove};
+pub use particles::evidence::{Evidence, EvidenceMethod, Nested, Posterior, Smc};
+pub use particles::filter::{
+    Filtering, ParticleFilter, ParticleMarginal, Smoothed, StateSpace, state_space,
+};
+pub use particles::rare_event::RareEvent;
+pub use particles::{PopulationProgress, PriorAndLikelihood, WeightedDraws};
 pub use run::Progress;
 pub use samplers::chains::{Averages, Sampler, Walker};
 pub use target::{Differentiable, LnDensity, Target, WithGradient};
@@ -81,6 +89,7 @@ pub mod parts {
     pub use crate::kernels::compose::{BlockState, Conditional};
     pub use crate::kernels::constrained::ConstrainedState;
     pub use crate::kernels::coordinates::CoordinateState;
+    pub use crate::kernels::ensemble::EnsembleState;
     pub use crate::kernels::hamiltonian::HamiltonianState;
     pub use crate::kernels::metropolis::{Asymmetric, Independence, Symmetric};
     pub use crate::kernels::random_walk::RandomWalkState;
@@ -89,4 +98,5 @@ pub mod parts {
     pub use crate::lattice::spins::{SpinKernel, SpinKernelState};
     pub use crate::optimisation::anneal::{BoundedMove, BoundedState, Scored};
     pub use crate::optimisation::salesman::TourChange;
+    pub use crate::particles::Intermediate;
 }

@@ -11,6 +11,7 @@
 pub(crate) mod compose;
 pub(crate) mod constrained;
 pub(crate) mod coordinates;
+pub(crate) mod ensemble;
 pub(crate) mod gibbs;
 pub(crate) mod hamiltonian;
 pub(crate) mod heat_bath;

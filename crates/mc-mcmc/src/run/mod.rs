@@ -37,7 +37,7 @@ pub(crate) trait Jobs {
 
     fn count(&self) -> usize;
 
-    /// The number of steps that each job takes.
+    /// The number of steps that each job takes, unless it [ends early](Self::is_finished).
     fn steps(&self) -> u64;
 
     /// Makes a job. It should draw from `seed.child(index)`, so that it depends on no other.
@@ -45,6 +45,11 @@ pub(crate) trait Jobs {
 
     /// Takes these steps of one job. It runs on any thread.
     fn advance(job: &mut Self::Job, steps: Range<u64>) -> Result<(), Error>;
+
+    /// Whether a job has ended early. The run ends when all have.
+    fn is_finished(_job: &Self::Job) -> bool {
+        false
+    }
 
     /// Describes the run after `done` steps, or returns `None` to skip the callback. Other ranks'
     /// jobs are `None`.

@@ -42,6 +42,11 @@ impl<J: Jobs> Rounds<'_, J> {
         Ok(answer.unwrap_or(ControlFlow::Continue(())))
     }
 
+    /// Whether all of this rank's jobs have ended early.
+    pub fn are_finished(&self) -> bool {
+        self.jobs.iter().flatten().all(J::is_finished)
+    }
+
     pub fn finish(self, warnings: Vec<Warning>) -> Finished<J::Job> {
         Finished { jobs: self.jobs.into_iter().flatten().collect(), done: self.done, warnings }
     }

@@ -52,7 +52,7 @@ impl Runner {
         }
         rounds.jobs =
             (0..kind.count()).map(|index| kind.start(index).map(Some)).collect::<Result<_, _>>()?;
-        while rounds.done < kind.steps() {
+        while rounds.done < kind.steps() && !rounds.are_finished() {
             let end = kind.round_end(rounds.done, &mut rounds.pace);
             if rounds.advance(kind, end)?.is_break() {
                 break;

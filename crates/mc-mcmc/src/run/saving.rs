@@ -84,6 +84,7 @@ struct NextRound {
     end: u64,
     wants_to_save: bool,
     wants_to_cancel: bool,
+    is_finished: bool,
 }
 
 /// A run with checkpoints or ranks. Its methods that encode messages are not generic, so that they
@@ -111,8 +112,10 @@ impl SharedRun {
         while rounds.done < kind.steps() {
             let (end, wants_to_save) =
                 (kind.round_end(rounds.done, &mut rounds.pace), self.run.is_due());
-            let next = self.agree(NextRound { end, wants_to_save, wants_to_cancel })?;
-            if next.wants_to_cancel {
+            let is_finished = rounds.are_finished();
+            let next =
+                self.agree(NextRound { end, wants_to_save, wants_to_cancel, is_finished })?;
+            if next.wants_to_cancel || next.is_finished {
                 break;
             } else if next.wants_to_save {
                 self.collect(kind, &rounds)?;
@@ -191,6 +194,7 @@ impl SharedRun {
             end: all.iter().fold(own.end, |end, one| end.min(one.end)),
             wants_to_save: all[0].wants_to_save,
             wants_to_cancel: all.iter().any(|one| one.wants_to_cancel),
+            is_finished: all.iter().all(|one| one.is_finished),
         })
     }
 

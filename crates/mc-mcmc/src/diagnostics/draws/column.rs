@@ -10,11 +10,20 @@ use crate::{EffectiveSize, Error, Estimate, Undefined};
 /// The standard normal distribution function at -1 and 1, to the digits that ArviZ and Stan use.
 const ONE_SIGMA: [f64; 2] = [0.158_655_3, 0.841_344_7];
 
+#[derive(Clone, Copy)]
+pub(super) struct ChainShape {
+    /// The number of draws in each chain.
+    pub length: usize,
+    /// The number of walkers that take turns in it.
+    pub walkers: usize,
+}
+
 /// One parameter's draws, which are all finite, one chain after another.
 pub(super) struct Column<'a> {
     pub(super) values: &'a [f64],
     /// The number of draws in each chain.
     length: usize,
+    walkers: usize,
     /// The draws in ascending order, each with its index in `values`.
     order: Vec<(f64, usize)>,
 }
@@ -29,12 +38,13 @@ pub(super) struct Deviations {
 }
 
 impl<'a> Column<'a> {
-    pub(super) fn new(values: &'a [f64], length: usize) -> Result<Self, Undefined> {
+    pub(super) fn new(values: &'a [f64], shape: ChainShape) -> Result<Self, Undefined> {
+        let ChainShape { length, walkers } = shape;
         match values.iter().position(|value| !value.is_finite()) {
             Some(i) => {
                 Err(Undefined::NotFinite { chain: i / length, draw: i % length, value: values[i] })
             }
-            None => Ok(Self { values, length, order: ranks::order(values) }),
+            None => Ok(Self { values, length, walkers, order: ranks::order(values) }),
         }
     }
 
@@ -56,7 +66,7 @@ impl<'a> Column<'a> {
     pub(super) fn effective_size(&self, mapped: &[f64]) -> Result<EffectiveSize, Undefined> {
         let chains = self.values.len() / self.length;
         let by_chain = ArrayView2::from_shape((chains, mapped.len() / chains), mapped);
-        EffectiveSize::of(by_chain.expect("chains are equally long"))
+        EffectiveSize::of_ensembles(by_chain.expect("chains are equally long"), self.walkers)
     }
 
     /// The effective sample size of the indicator that a draw is at most the `p` quantile.
@@ -69,7 +79,7 @@ impl<'a> Column<'a> {
         let shape = (self.values.len() / self.length, self.length);
         let mapped =
             Array2::from_shape_fn(shape, |(i, j)| function(self.values[i * self.length + j]));
-        Ok(Estimate::from_chains(mapped.view())?)
+        Ok(Estimate::from_ensembles(mapped.view(), self.walkers)?)
     }
 
     /// The two draws that bound the `p` quantile from above with these two probabilities, if the

@@ -21,7 +21,7 @@ use ndarray::{Array1, Array2, Array3, ArrayView2, ArrayView3, Axis};
 use crate::error::{index_of_name, same_size};
 use crate::{Error, Estimate, Orbit, PrincipalComponents, Stop, Warning};
 pub(crate) use chain_moments::ChainMoments;
-use column::Column;
+use column::{ChainShape, Column};
 pub use parameter::ParameterSummary;
 use ranks::Scores;
 pub(crate) use sample_stats::{ChainTotals, SampleStats};
@@ -44,6 +44,8 @@ pub struct Draws {
     /// The sampler's statistics for each chain. Draws from an array have none.
     stats: Vec<SampleStats>,
     stop: Option<Stop>,
+    /// The number of an ensemble's walkers that take turns in each chain, or 1.
+    walkers: usize,
     /// Warnings about the run itself, which every estimate and summary repeats.
     run_warnings: Vec<Warning>,
     /// The warning that the chains disagree, if they do. It depends only on `array`, which never
@@ -68,7 +70,15 @@ impl Draws {
             array.as_standard_layout().into_owned()
         };
         let unmixed = compare_chains(&array);
-        Ok(Self { array, names, stats: Vec::new(), stop: None, run_warnings: Vec::new(), unmixed })
+        Ok(Self {
+            array,
+            names,
+            stats: Vec::new(),
+            stop: None,
+            walkers: 1,
+            run_warnings: Vec::new(),
+            unmixed,
+        })
     }
 
     /// Gives the parameters these names, instead of `x[0]`, `x[1]` and so on.
@@ -85,6 +95,10 @@ impl Draws {
         Ok(Self { names, ..self })
     }
 
+    pub(crate) fn with_walkers(self, walkers: usize) -> Self {
+        Self { walkers, ..self }
+    }
+
     pub(crate) fn with_run(self, stats: Vec<SampleStats>, stop: Stop) -> Self {
         Self { stats, stop: Some(stop), ..self }
     }
@@ -94,7 +108,7 @@ impl Draws {
     }
 
     /// Adds the warnings that hold for every estimate from these draws.
-    fn add_warnings(&self, estimate: Estimate) -> Estimate {
+    pub(crate) fn add_warnings(&self, estimate: Estimate) -> Estimate {
         let estimate = ChainTotals::add_warnings(&self.totals(), estimate);
         self.shared_warnings().into_iter().fold(estimate, Estimate::with_warning)
     }
@@ -131,6 +145,7 @@ impl Draws {
         Ok(Self {
             stats: self.stats.clone(),
             stop: self.stop,
+            walkers: self.walkers,
             run_warnings: self.shared_warnings(),
             ..Self::from_array(array)?
         })
@@ -165,6 +180,10 @@ impl Draws {
         Ok(self.rows().map(|row| row[parameter]).collect())
     }
 
+    fn shape_of_chains(&self) -> ChainShape {
+        ChainShape { length: self.array.dim().1, walkers: self.walkers }
+    }
+
     fn totals(&self) -> Vec<ChainTotals> {
         self.stats.iter().map(|stats| stats.totals).collect()
     }
@@ -172,6 +191,12 @@ impl Draws {
     /// The draws, indexed by chain, draw and parameter.
     pub fn view(&self) -> ArrayView3<'_, f64> {
         self.array.view()
+    }
+
+    /// The number of walkers that take turns in each chain of an [`Ensemble`](crate::Ensemble). It
+    /// is 1 for other kernels.
+    pub fn walkers(&self) -> usize {
+        self.walkers
     }
 
     /// The names of the parameters.
@@ -226,7 +251,7 @@ impl Draws {
     /// If the chains have under four draws, or the function is not finite at one of them.
     pub fn expectation(&self, function: impl FnMut(&[f64]) -> f64) -> Result<Estimate, Error> {
         let mapped: Vec<_> = self.rows().map(function).collect();
-        Ok(self.add_warnings(Estimate::from_chains(self.by_chain(&mapped))?))
+        Ok(self.add_warnings(Estimate::from_ensembles(self.by_chain(&mapped), self.walkers)?))
     }
 
     fn by_chain<'a>(&self, values: &'a [f64]) -> ArrayView2<'a, f64> {
@@ -245,7 +270,7 @@ impl Draws {
     pub fn quantile(&self, parameter: usize, p: f64) -> Result<Estimate, Error> {
         Rule::Below(1.0).check("p", Rule::Positive.check("p", p)?)?;
         let values = self.column(parameter)?;
-        let estimate = Column::new(&values, self.array.dim().1)?.quantile_estimate(p)?;
+        let estimate = Column::new(&values, self.shape_of_chains())?.quantile_estimate(p)?;
         Ok(self.add_warnings(estimate.with_evaluations(values.len() as u64)))
     }
 
@@ -287,10 +312,14 @@ impl Draws {
             }
             let named = self.names[group].iter().zip(columns);
             named
-                .map(|(name, values)| ParameterSummary::new(name.clone(), &values, length, &scores))
+                .map(|(name, values)| {
+                    ParameterSummary::new(name.clone(), &values, self.shape_of_chains(), &scores)
+                })
                 .collect::<Vec<_>>()
         });
-        Summary::new(groups.concat(), chains, &self.totals(), &self.run_warnings)
+        // An autocorrelation time is measured on the ensembles' means, which need as long a series.
+        let series = chains.max(self.walkers);
+        Summary::new(groups.concat(), series, &self.totals(), &self.run_warnings)
     }
 }
 

@@ -1,6 +1,6 @@
 //! The summary of one parameter.
 
-use super::column::{Column, Deviations};
+use super::column::{ChainShape, Column, Deviations};
 use super::r_hat::moments;
 use super::ranks::Scores;
 use crate::{EffectiveSize, Undefined};
@@ -39,9 +39,9 @@ pub(super) struct Diagnostics {
 }
 
 impl ParameterSummary {
-    /// Summarises `values`, which holds chains of this length one after another.
-    pub(super) fn new(name: String, values: &[f64], length: usize, scores: &Scores) -> Self {
-        let column = match Column::new(values, length) {
+    /// Summarises `values`, which holds chains of this shape one after another.
+    pub(super) fn new(name: String, values: &[f64], shape: ChainShape, scores: &Scores) -> Self {
+        let column = match Column::new(values, shape) {
             Ok(column) => column,
             Err(reason) => return Self { name, statistics: Err(reason), diagnostics: Err(reason) },
         };

@@ -77,7 +77,7 @@ impl<T, K: Kernels<T>> Kernel<T> for Choice<K> {
 
     fn run_length(&self, parameters: usize) -> RunLength {
         let each = self.all.run_length(parameters);
-        RunLength::new(each.warmup(), each.draws().saturating_mul(self.weights.len().min(10)))
+        each.resized(each.warmup(), each.draws().saturating_mul(self.weights.len().min(10)))
     }
 
     fn disperse(&self, position: &mut K::Position, radius: f64, rng: &mut Stream) {

@@ -27,3 +27,9 @@ pub(super) fn update(mut line: Line<'_>, rng: &mut Stream) -> Result<(Step, f64)
     let step = line.point.accept_or_reject(line.trial, 0.0, rng);
     Ok((step, step.acceptance() - TARGET_ACCEPTANCE))
 }
+
+/// Works as [`update`] does, but aims for the lower acceptance rate of a noisy target.
+pub(super) fn noisy_update(line: Line<'_>, rng: &mut Stream) -> Result<(Step, f64), Error> {
+    let (step, _) = update(line, rng)?;
+    Ok((step, step.acceptance() - super::NOISY_ACCEPTANCE_SHARE * TARGET_ACCEPTANCE))
+}

@@ -11,6 +11,12 @@ use crate::{Description, Error, Kernel, Phase, Point, RunLength, Scan, Step, Str
 pub use componentwise::Componentwise;
 pub use slice::Slice;
 
+/// A target whose log density is an estimate rejects even the shortest steps often: half of them if
+/// the estimate has a variance of 1. Its acceptance rate is tuned to this share of the usual one.
+/// The optimum is 7% in many dimensions, by Sherlock, Thiery, Roberts and Rosenthal (2015),
+/// <https://doi.org/10.1214/14-AOS1278>.
+pub(crate) const NOISY_ACCEPTANCE_SHARE: f64 = 0.45;
+
 /// One chain's state under [`Componentwise`] or [`Slice`].
 #[derive(Clone, Debug)]
 pub struct CoordinateState {
@@ -54,6 +60,16 @@ impl CoordinateState {
     /// For each coordinate, the standard deviation of its steps or the width of its first interval.
     pub fn scales(&self) -> Vec<f64> {
         self.scales.iter().map(|scale| scale.get()).collect()
+    }
+
+    /// One sweep of warm-up by Metropolis steps, on a target whose log density is an estimate.
+    pub(crate) fn noisy_warmup_sweep(
+        &mut self,
+        target: &dyn Target,
+        point: &mut Point,
+        rng: &mut Stream,
+    ) -> Result<Step, Error> {
+        self.sweep(componentwise::noisy_update, Scan::default(), target, point, Phase::Warmup, rng)
     }
 
     fn sweep(

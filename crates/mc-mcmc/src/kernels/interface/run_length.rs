@@ -6,6 +6,8 @@
 pub struct RunLength {
     warmup: usize,
     draws: usize,
+    /// The number of an ensemble's walkers that take turns in the chain, or 1.
+    pub(crate) walkers: usize,
 }
 
 impl Default for RunLength {
@@ -17,7 +19,7 @@ impl Default for RunLength {
 impl RunLength {
     /// A run of `warmup` steps of warm-up, followed by `draws` draws.
     pub fn new(warmup: usize, draws: usize) -> Self {
-        Self { warmup, draws }
+        Self { warmup, draws, walkers: 1 }
     }
 
     /// The number of warm-up steps.
@@ -33,6 +35,16 @@ impl RunLength {
     /// The longer of the two warm-ups, with the larger of the two numbers of draws.
     #[must_use]
     pub fn max(self, other: Self) -> Self {
-        Self::new(self.warmup.max(other.warmup), self.draws.max(other.draws))
+        let longest = self.resized(self.warmup.max(other.warmup), self.draws.max(other.draws));
+        Self { walkers: self.walkers.max(other.walkers), ..longest }
+    }
+
+    /// Another length for the same kernel.
+    pub(crate) fn resized(self, warmup: usize, draws: usize) -> Self {
+        Self { warmup, draws, ..self }
+    }
+
+    pub(crate) fn with_walkers(self, walkers: usize) -> Self {
+        Self { walkers, ..self }
     }
 }

@@ -60,11 +60,12 @@ impl Adaptation {
     }
 
     /// Adapts the overall scale of `covariance` to one step, and returns a new covariance when one
-    /// is due.
+    /// is due. The acceptance rate is tuned to the given share of the optimal one.
     pub(super) fn adapt(
         &mut self,
         position: &[f64],
         step: Step,
+        acceptance_share: f64,
         covariance: &mut Covariance,
     ) -> Result<Option<Covariance>, Error> {
         let (dimension, mut estimate) = (position.len(), None);
@@ -78,7 +79,7 @@ impl Adaptation {
                 self.stage = self.next_stage(dimension, 20 + 5 * dimension);
             }
         } else {
-            self.scale.adapt(step.acceptance() - optimal_acceptance(dimension));
+            self.scale.adapt(step.acceptance() - acceptance_share * optimal_acceptance(dimension));
             covariance.scale = self.scale.get();
             if let Stage::Covariance(window) = &mut self.stage
                 && window.add(position, step).is_break()

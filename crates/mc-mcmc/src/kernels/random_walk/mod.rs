@@ -6,6 +6,7 @@ mod covariance;
 mod saved;
 
 use crate::error::same_size;
+use crate::kernels::coordinates::NOISY_ACCEPTANCE_SHARE;
 use crate::kernels::interface::{Batch, jitter};
 use crate::{Description, Error, Kernel, Phase, Point, Rule, RunLength, Step, Stream, Target};
 use adaptation::Adaptation;
@@ -27,6 +28,15 @@ use covariance::{Covariance, GROUP};
 #[doc(alias("AdaptiveMetropolis", "rwmh"))]
 pub struct RandomWalk {
     fixed_std_dev: Option<f64>,
+    density: Density,
+}
+
+/// How the target's density is known.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum Density {
+    #[default]
+    Exact,
+    Estimated,
 }
 
 impl RandomWalk {
@@ -36,7 +46,15 @@ impl RandomWalk {
     ///
     /// If it is not finite and positive.
     pub fn fixed(std_dev: f64) -> Result<Self, Error> {
-        Ok(Self { fixed_std_dev: Some(Rule::Positive.check("std_dev", std_dev)?) })
+        Ok(Self {
+            fixed_std_dev: Some(Rule::Positive.check("std_dev", std_dev)?),
+            ..Self::default()
+        })
+    }
+
+    /// Adapts to a lower acceptance rate, for a pseudo-marginal chain.
+    pub(crate) fn for_noisy_target() -> Self {
+        Self { density: Density::Estimated, ..Self::default() }
     }
 }
 
@@ -83,18 +101,23 @@ impl RandomWalkState {
     fn warm_up(
         &mut self,
         target: &impl Target,
+        density: Density,
         point: &mut Point,
         rng: &mut Stream,
     ) -> Result<Step, Error> {
         let step = match self.adaptation.as_mut().and_then(|adaptation| adaptation.coordinates()) {
+            Some(state) if density == Density::Estimated => {
+                state.noisy_warmup_sweep(target, point, rng)?
+            }
             Some(state) => {
                 crate::Componentwise::default().step(target, point, state, Phase::Warmup, rng)?
             }
             None => self.walk(target, point, rng)?,
         };
         if let Some(adaptation) = &mut self.adaptation {
+            let share = if density == Density::Estimated { NOISY_ACCEPTANCE_SHARE } else { 1.0 };
             if let Some(covariance) =
-                adaptation.adapt(point.position(), step, &mut self.covariance)?
+                adaptation.adapt(point.position(), step, share, &mut self.covariance)?
             {
                 self.covariance = covariance;
                 self.steps.discard();
@@ -131,7 +154,7 @@ impl<T: Target> Kernel<T> for RandomWalk {
         let dimension = state.proposal.position().len();
         same_size("the number of parameters", dimension, point.position().len())?;
         match phase {
-            Phase::Warmup => state.warm_up(target, point, rng),
+            Phase::Warmup => state.warm_up(target, self.density, point, rng),
             Phase::Sampling => state.walk(target, point, rng),
         }
     }
@@ -149,6 +172,7 @@ impl<T: Target> Kernel<T> for RandomWalk {
         let description = Description::new("RandomWalk");
         match self.fixed_std_dev {
             Some(std_dev) => description.with("fixed", std_dev),
+            None if self.density == Density::Estimated => description.with("density", self.density),
             None => description,
         }
     }

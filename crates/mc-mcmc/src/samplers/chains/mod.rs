@@ -182,7 +182,7 @@ impl<T: Target<K::Position>, K: Kernel<T>> Sampler<T, K> {
         same_size("the number of names", parameters, names)?;
         let usual = self.kernel.run_length(parameters);
         let warmup = self.warmup.unwrap_or(usual.warmup());
-        let length = RunLength::new(warmup, self.draws.unwrap_or(usual.draws()));
+        let length = usual.resized(warmup, self.draws.unwrap_or(usual.draws()));
         let counts = [("chains", chains), ("draws", length.draws()), ("thin", self.thin)];
         for (name, count) in counts.into_iter().chain([("the number of parameters", parameters)]) {
             Rule::AtLeast(1.0).check(name, count as f64)?;

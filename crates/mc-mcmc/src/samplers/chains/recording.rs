@@ -71,6 +71,7 @@ impl<T: Target<K::Position>, K: Kernel<T>> Sampler<T, K> {
             Chains { sampler: self, plan, seed, output }.run(runner, watcher)?;
         let stats = sinks.into_iter().map(|sink| sink.stats).collect();
         let draws = Draws::from_array(array(values, plan, progress.draws()))?
+            .with_walkers(plan.length.walkers)
             .with_run(stats, progress.stop())
             .with_run_warnings(warnings);
         match &self.names {

@@ -27,10 +27,13 @@ struct SavedDraws<'a> {
     sample_stats: Cow<'a, [SampleStats]>,
     stop: Option<Stop>,
     warnings: Cow<'a, [Warning]>,
+    /// The number of walkers of an ensemble.
+    #[serde(default)]
+    walkers: Option<usize>,
 }
 
 impl<'a> SavedDraws<'a> {
-    fn of(Draws { array, names, stats, stop, run_warnings, .. }: &'a Draws) -> Self {
+    fn of(Draws { array, names, stats, stop, walkers, run_warnings, .. }: &'a Draws) -> Self {
         let (chains, draws, _) = array.dim();
         Self {
             chains,
@@ -40,6 +43,7 @@ impl<'a> SavedDraws<'a> {
             sample_stats: stats.into(),
             stop: *stop,
             warnings: run_warnings.into(),
+            walkers: Some(*walkers).filter(|&walkers| walkers > 1),
         }
     }
 
@@ -60,6 +64,7 @@ impl<'a> SavedDraws<'a> {
             names: self.names.into_owned(),
             stats: self.sample_stats.into_owned(),
             stop: self.stop,
+            walkers: at_least("walkers", 1, self.walkers.unwrap_or(1))?,
             run_warnings: self.warnings.into_owned(),
             ..Draws::from_array(array)?
         })

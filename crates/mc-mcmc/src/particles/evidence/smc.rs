@@ -1,0 +1,114 @@
+//! Sequential Monte Carlo with adaptive tempering.
+
+use mc_integrate::Weights;
+
+use super::peak;
+use crate::particles::population::{Level, Population, Setting};
+use crate::particles::run::{Algorithm, Course, End};
+use crate::{Description, Error, Rule};
+
+/// Sequential Monte Carlo: the particles pass through the prior times rising powers of the
+/// likelihood. Each power is as high as leaves the weights a given effective sample size.
+///
+/// It needs fewer evaluations than [`Nested`](crate::Nested), and its draws have nearly equal
+/// weights. It cannot see a narrow peak that only takes over close to the power 1. It warns of one
+/// that it can reach by climbing.
+///
+/// The method is that of Del Moral, Doucet and Jasra (2006),
+/// <https://doi.org/10.1111/j.1467-9868.2006.00553.x>, with the adaptive powers of Jasra, Stephens,
+/// Doucet and Tsagaris (2011), <https://doi.org/10.1111/j.1467-9469.2010.00723.x>. Choosing a power
+/// from the particles that it then weighs would bias the evidence, so here it is chosen from the
+/// particles as they were before their last moves.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[must_use]
+#[doc(alias("tempering", "sample_smc", "annealed_importance_sampling", "tmcmc"))]
+pub struct Smc {
+    effective_share: f64,
+}
+
+impl Default for Smc {
+    fn default() -> Self {
+        Self { effective_share: 0.7 }
+    }
+}
+
+impl Smc {
+    /// The effective sample size of each step's weights, as a share of the particles, from 0.1 to
+    /// 0.999: 0.7 if left out. A higher one takes more and smaller steps.
+    pub fn effective_share(self, share: f64) -> Self {
+        Self { effective_share: share }
+    }
+
+    pub(super) fn checked(&self) -> Result<&Self, Error> {
+        crate::error::within(
+            "effective_share",
+            0.1,
+            0.999,
+            Rule::Finite.check("effective_share", self.effective_share)?,
+        )?;
+        Ok(self)
+    }
+
+    /// Finds the next power by bisection on the logarithm of its increment.
+    fn next_power(&self, power: f64, pilot_scores: &[f64]) -> f64 {
+        let scores: Vec<f64> =
+            pilot_scores.iter().copied().filter(|score| score.is_finite()).collect();
+        let is_gentle = |increment: f64| {
+            let ln_weights: Vec<f64> = scores.iter().map(|score| increment * score).collect();
+            let size =
+                Weights::from_ln(&ln_weights).map_or(0.0, |weights| weights.effective_size());
+            size >= self.effective_share * scores.len() as f64
+        };
+        if is_gentle(1.0 - power) {
+            return 1.0;
+        }
+        let (mut low, mut high) = ((1e-6 * power).max(f64::MIN_POSITIVE), 1.0 - power);
+        while high > 1.01 * low {
+            let middle = low.sqrt() * high.sqrt();
+            *(if is_gentle(middle) { &mut low } else { &mut high }) = middle;
+        }
+        (power + low).min(1.0)
+    }
+}
+
+impl Algorithm for Smc {
+    fn step(&self, setting: Setting<'_>, course: &mut Course) -> Result<(), Error> {
+        let population = &mut course.population;
+        if course.pilot_scores.is_empty() {
+            if population.level == Level::PRIOR && population.has_plateau_at(f64::NEG_INFINITY) {
+                let split = population.split(setting, f64::NEG_INFINITY)?;
+                if split.above.count() == 0 {
+                    course.end = Some(End::Complete);
+                    return Ok(());
+                }
+                return population.raise_floor(setting, f64::NEG_INFINITY, &split);
+            }
+            course.pilot_scores = population.particles.scores.clone();
+            return population.redraw(setting);
+        }
+        let power = self.next_power(population.level.power, &course.pilot_scores);
+        course.pilot_scores = population.raise_power(setting, power)?;
+        if power == 1.0 {
+            course.end = Some(look_for_higher_peak(setting, population)?);
+            let (last, ln_mass) = (population.particles.clone(), population.ln_mass);
+            course.keep(&last, ln_mass - libm::log(last.count() as f64), 0.0);
+        }
+        Ok(())
+    }
+
+    fn describe(&self) -> Description {
+        Description::new("Smc").with("effective_share", self.effective_share)
+    }
+}
+
+/// The peak of a log-concave density in `d` dimensions is at most `d` above its mean, by Bobkov and
+/// Madiman (2011), <https://doi.org/10.1109/TIT.2011.2158475>. The margin beyond that is a choice.
+fn look_for_higher_peak(setting: Setting<'_>, population: &mut Population) -> Result<End, Error> {
+    let peak = peak::climb(setting, population)?;
+    let particles = &population.particles;
+    let gaps =
+        particles.ln_priors.iter().zip(&particles.scores).map(|(a, b)| peak.ln_density - a - b);
+    let excess = gaps.sum::<f64>() / particles.count() as f64;
+    let is_far = excess > particles.dimension as f64 + 8.0;
+    Ok(if is_far { End::BelowPeak { excess } } else { End::Complete })
+}

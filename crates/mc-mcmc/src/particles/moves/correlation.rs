@@ -1,0 +1,48 @@
+//! How far a group of particles has moved from where it began.
+
+use super::Group;
+use crate::particles::mixture::dot;
+
+/// The highest particles of a group, down to this share, weigh about the same.
+const TOP_SHARE: f64 = 0.05;
+
+pub(super) struct Decorrelation {
+    /// The centred ranks of the first scores.
+    ranks: Vec<f64>,
+    /// They add up to 1.
+    weights: Vec<f64>,
+}
+
+impl Decorrelation {
+    /// The particles with the highest scores are the ancestors of the later levels. So each halving
+    /// of the share from the top gets the same weight.
+    pub fn new(first_scores: &[f64]) -> Self {
+        let ranks = centred_ranks(first_scores);
+        let weight = |rank: &f64| (0.5 - rank / ranks.len() as f64 + TOP_SHARE).recip();
+        let total: f64 = ranks.iter().map(weight).sum();
+        Self { weights: ranks.iter().map(|rank| weight(rank) / total).collect(), ranks }
+    }
+
+    pub fn of_positions(&self, group: &Group<'_>) -> f64 {
+        dot(&self.weights, &group.correlations)
+    }
+
+    /// Spearman's correlation of the first and the present scores. It is 0 if either are constant.
+    pub fn of_scores(&self, group: &Group<'_>) -> f64 {
+        let (a, b) = (&self.ranks, &centred_ranks(&group.particles.scores));
+        dot(a, b) / (dot(a, a) * dot(b, b)).sqrt().max(f64::MIN_POSITIVE)
+    }
+}
+
+/// The ranks less their mean. Ties share their mean rank.
+fn centred_ranks(values: &[f64]) -> Vec<f64> {
+    let mut order: Vec<(f64, usize)> = values.iter().copied().zip(0..).collect();
+    order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut ranks, mut below) = (vec![0.0; values.len()], 0);
+    for ties in order.chunk_by(|a, b| a.0 == b.0) {
+        let centred = below as f64 + 0.5 * (ties.len() as f64 - values.len() as f64);
+        ties.iter().for_each(|&(_, index)| ranks[index] = centred);
+        below += ties.len();
+    }
+    ranks
+}
