@@ -212,3 +212,17 @@ fn matrix_beyond_the_memory_is_refused_with_its_size() {
     assert_refused(mc_dist::PrincipalComponents::from_covariance(&huge), "needs 2.4 PB");
     assert_refused(mc_dist::MultivariateNormal::new(huge.row(0), huge), "needs 2.4 PB");
 }
+
+#[test]
+fn normal_coordinates_map_to_both_far_tails() {
+    // The normal tail beyond 10 is from mpmath.
+    const TAIL: f64 = 7.619_853_024_160_526e-24;
+    let parts = mc_dist::Independent::of(mc_dist::Exponential::STANDARD)
+        .and(mc_dist::LogNormal::new(1.0, 2.0).unwrap());
+    let mut points = [10.0, -10.0, -10.0, 10.0, 0.0, 0.0, 7.0];
+    parts.map_normals(&mut points).unwrap();
+    let exact = [-TAIL.ln(), (-19_f64).exp(), TAIL, 21_f64.exp(), 2_f64.ln(), 1_f64.exp(), 7.0];
+    for (x, exact) in points.into_iter().zip(exact) {
+        assert!((x / exact - 1.0).abs() < 1e-11, "{x}, not {exact}");
+    }
+}

@@ -28,14 +28,14 @@ impl Weights {
     ///
     /// If one is NaN or `+inf`, or none is above `-inf`.
     pub fn from_ln(ln_weights: &[f64]) -> Result<Self, Error> {
-        Rule::Below(f64::INFINITY).check_each("log weights", ln_weights)?;
         let greatest = extremes(ln_weights).1;
-        if greatest == f64::NEG_INFINITY {
-            return Err(Error::NoWeight { count: ln_weights.len() as u64 });
-        }
         let mut normalised: Vec<f64> = ln_weights.iter().map(|ln| ln - greatest).collect();
         mc_dist::vector::exp(&mut normalised);
         let total = sum(&normalised, |weight| weight);
+        if total.is_nan() || total == 0.0 {
+            Rule::Below(f64::INFINITY).check_each("log weights", ln_weights)?;
+            return Err(Error::NoWeight { count: ln_weights.len() as u64 });
+        }
         normalised.iter_mut().for_each(|weight| *weight /= total);
         Ok(Self { ln_mean: greatest + libm::log(total / normalised.len() as f64), normalised })
     }
@@ -112,21 +112,20 @@ impl Weights {
     pub fn resample_into<R: Rng + ?Sized>(&self, rng: &mut R, indices: &mut [usize]) {
         let (start, count): (f64, _) = (Uniform::STANDARD.sample(rng), indices.len() as f64);
         let last = self.normalised.iter().rposition(|&weight| weight > 0.0).unwrap_or(0);
-        // Each index is written where its copies begin. One with no copies is overwritten by the
-        // next, and a running maximum then fills the gaps.
+        // Each slot counts the indices whose copies end just before it. A running sum of the counts
+        // then gives its own index.
         indices.fill(0);
         let mut reached = 0.0;
-        for (next, weight) in (1..).zip(&self.normalised[..last]) {
+        for weight in &self.normalised[..last] {
             reached += weight;
-            let first_copy = (reached * count + (1.0 - start)) as i64 as usize;
-            if let Some(slot) = indices.get_mut(first_copy) {
-                *slot = next;
+            if let Some(slot) = indices.get_mut((reached * count + (1.0 - start)) as i64 as usize) {
+                *slot += 1;
             }
         }
-        let mut latest = 0;
+        let mut passed = 0;
         for index in indices {
-            latest = latest.max(*index);
-            *index = latest;
+            passed += *index;
+            *index = passed;
         }
     }
 }

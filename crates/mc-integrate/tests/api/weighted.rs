@@ -56,6 +56,19 @@ fn resampling_rounds_each_share_and_is_right_on_average() {
 }
 
 #[test]
+fn resampling_into_a_slice_gives_the_same_indices() {
+    for case in 0..200 {
+        let mut rng = SEED.child(case).rng();
+        let weight = |i: u64| if i % 3 == 1 { 0.0 } else { rng.random::<f64>().powi(4) };
+        let ln_weights: Vec<f64> = (0..=case % 20).map(weight).map(f64::ln).collect();
+        let (weights, mut indices) =
+            (Weights::from_ln(&ln_weights).unwrap(), vec![9; case as usize / 4]);
+        weights.resample_into(&mut rng.clone(), &mut indices);
+        assert!(weights.resample(&mut rng, indices.len()).eq(indices), "case {case}");
+    }
+}
+
+#[test]
 fn normalising_constant_at_any_level() {
     for level in [0.0, -5_000.0, 5_000.0] {
         let target = Weighted::new(
