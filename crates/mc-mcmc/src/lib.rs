@@ -8,15 +8,19 @@
 //! | You have | Kernel |
 //! | --- | --- |
 //! | A gradient, in [`WithGradient`] | [`Nuts`], [`Hmc`], [`Mala`] |
-//! | Only a density of real numbers | [`RandomWalk`], [`Slice`], [`Componentwise`] |
+//! | Only a density of real numbers | [`RandomWalk`], [`Ensemble`], [`Slice`], [`Componentwise`] |
 //! | A move or a proposal distribution, on any state | [`Metropolis`] |
 //! | Conditional distributions | [`Gibbs`] |
 //! | Positive, bounded, ordered or simplex parameters | [`Constrained`] around another |
 //! | Several modes | [`Tempering`] around another |
 //! | Several kernels | [`Sequence`], [`Choice`], [`OnBlock`] |
 //!
-//! Built on these are the [`Annealer`], which minimises a [`Bounded`] function, a [`Salesman`]'s
-//! tour or any [`Landscape`]; the Ising and Potts [`SpinModel`]s; and discrete [`RandomField`]s.
+//! Populations of particles give a model's [`Evidence`] and the probability of a [`RareEvent`]. A
+//! [`ParticleFilter`] tracks a hidden state, and [`ParticleMarginal`] samples its parameters.
+//!
+//! Built on the kernels are the [`Annealer`], which minimises a [`Bounded`] function, a
+//! [`Salesman`]'s tour or any [`Landscape`]; the Ising and Potts [`SpinModel`]s; and discrete
+//! [`RandomField`]s.
 
 #![cfg_attr(
     not(test),

@@ -7,11 +7,13 @@
 //! in order, so relatives are in the same half.
 
 use std::cell::OnceCell;
+use std::ops::Range;
 
 use mc_integrate::Weights;
 use nalgebra::DMatrix;
 
 use super::mixture::{Mixture, WeightedPoints};
+use super::modes::Modes;
 use super::moves::{AnyKernel, Group, Mover, Tuning};
 use super::problem::{Problem, Role};
 use crate::{Error, Stream};
@@ -50,6 +52,8 @@ pub(super) struct Population {
     /// An estimate of the logarithm of the level's normalising constant. That of the constant
     /// itself is unbiased.
     pub ln_mass: f64,
+    /// The variance that `ln_mass` would have if every move gave an independent draw.
+    pub ideal_variance: f64,
     pub tuning: Tuning,
     /// The [shape](Mixture::shape) of the latest proposal for each half.
     pub shapes: [Option<DMatrix<f64>>; 2],
@@ -62,6 +66,7 @@ pub(super) struct Population {
 pub(super) struct Setting<'a> {
     pub problem: Problem<'a>,
     pub kernel: Option<&'a dyn AnyKernel>,
+    pub modes: &'a Modes,
 }
 
 /// A sample of a level, cut at a score.
@@ -122,23 +127,37 @@ impl Particles {
         (self.ln_priors[index], self.scores[index]) = (ln_prior, score);
     }
 
-    fn extend_from(&mut self, source: &Self, indices: impl IntoIterator<Item = usize>) {
-        for index in indices {
-            self.positions.extend_from_slice(source.position(index));
-            self.ln_priors.push(source.ln_priors[index]);
-            self.scores.push(source.scores[index]);
-        }
+    fn extend_from(&mut self, source: &Self, indices: &[usize]) {
+        self.positions.reserve(indices.len() * self.dimension);
+        indices.iter().for_each(|&index| self.positions.extend_from_slice(source.position(index)));
+        self.ln_priors.extend(indices.iter().map(|&index| source.ln_priors[index]));
+        self.scores.extend(indices.iter().map(|&index| source.scores[index]));
     }
 
-    pub fn select(&self, indices: impl IntoIterator<Item = usize>) -> Self {
+    pub fn select(&self, indices: &[usize]) -> Self {
         let mut selected = Self::empty(self.dimension);
         selected.extend_from(self, indices);
         selected
     }
 
-    fn indices_where(&self, is_wanted: impl Fn(f64) -> bool) -> impl Iterator<Item = usize> {
-        (0..self.count()).filter(move |&index| is_wanted(self.scores[index]))
+    fn count_where(&self, is_wanted: impl Fn(f64) -> bool) -> usize {
+        self.scores.iter().filter(|&&score| is_wanted(score)).count()
     }
+
+    fn indices_where(&self, is_wanted: impl Fn(f64) -> bool) -> Vec<usize> {
+        indices_where(0..self.count(), |index| is_wanted(self.scores[index]))
+    }
+}
+
+/// Filters without a branch, since half of the indices pass in no pattern.
+fn indices_where(all: Range<usize>, is_wanted: impl Fn(usize) -> bool) -> Vec<usize> {
+    let (mut indices, mut count) = (vec![0; all.len()], 0);
+    for index in all {
+        indices[count] = index;
+        count += usize::from(is_wanted(index));
+    }
+    indices.truncate(count);
+    indices
 }
 
 impl Level {
@@ -172,6 +191,7 @@ impl Population {
             particles: Particles { dimension, positions, ln_priors, scores },
             level: Level::PRIOR,
             ln_mass: 0.0,
+            ideal_variance: 0.0,
             tuning: Tuning::new(dimension),
             shapes: [None, None],
             rng,
@@ -188,8 +208,7 @@ impl Population {
 
     /// Whether so many particles have exactly this score that it must be a plateau.
     pub fn has_plateau_at(&self, score: f64) -> bool {
-        self.particles.indices_where(|own| own == score).count()
-            >= (self.particles.count() / 16).max(8)
+        self.particles.count_where(|own| own == score) >= (self.particles.count() / 16).max(8)
     }
 
     /// Cuts a sample of the level at a score.
@@ -201,7 +220,7 @@ impl Population {
     /// sample.
     pub fn split(&mut self, setting: Setting<'_>, score: f64) -> Result<Split, Error> {
         let count = self.particles.count();
-        let hits = |particles: &Particles| particles.indices_where(|own| own > score).count();
+        let hits = |particles: &Particles| particles.count_where(|own| own > score);
         let (mut batches, mut searched) = (0, 0);
         if self.has_plateau_at(score) {
             let mut found = hits(&self.particles);
@@ -221,14 +240,15 @@ impl Population {
             if batches > 0 {
                 self.redraw(setting)?;
             }
-            above.extend_from(&self.particles, self.particles.indices_where(|own| own > score));
+            above.extend_from(&self.particles, &self.particles.indices_where(|own| own > score));
             if at_or_below.count() == 0 {
                 at_or_below =
-                    self.particles.select(self.particles.indices_where(|own| own <= score));
+                    self.particles.select(&self.particles.indices_where(|own| own <= score));
             }
         }
         let share_above = above.count() as f64 / (batches.max(1) * count) as f64;
         let examined = count * if batches > 0 { batches } else { searched.max(1) };
+        self.ideal_variance += (1.0 - share_above) / above.count().max(1) as f64;
         Ok(Split { at_or_below, above, share_above, examined })
     }
 
@@ -254,6 +274,7 @@ impl Population {
         let weights = Weights::from_ln(&ln_weights)?;
         self.level = Level { power, ..increment };
         self.ln_mass += weights.ln_mean();
+        self.ideal_variance += weights.effective_size().recip() - (parents.count() as f64).recip();
         let scores = weights.resample(&mut self.rng, parents.count()).map(|i| parents.scores[i]);
         let scores = scores.collect();
         self.resample_and_move(setting, &parents, &weights, Movers::All).map(|()| scores)
@@ -281,8 +302,9 @@ impl Population {
         let (count, dimension) = (self.particles.count(), self.particles.dimension);
         let mut chosen = vec![0; count];
         weights.resample_into(&mut self.rng, &mut chosen);
-        let mut particles = parents.select(chosen.iter().copied());
+        let mut particles = parents.select(&chosen);
         let has_plateau = self.has_plateau_at(self.median_score());
+        let scarce = setting.modes.scarce(self.level, self.ln_mass, count);
         let halves = [0..count / 2, count / 2..count];
         for half in 0..2 {
             let (own, other) = (halves[half].clone(), halves[1 - half].clone());
@@ -292,17 +314,18 @@ impl Population {
                 let points = Some(WeightedPoints::with_scores(others, dimension, scores))
                     .filter(|points| points.count() >= MIN_POINTS_TO_FIT)
                     .unwrap_or_else(|| WeightedPoints::new(&self.particles.positions, dimension));
-                Mixture::fit(&points, setting.max_dense(), self.shapes[half].as_ref())
+                Mixture::fit(&points, setting.max_dense(), self.shapes[half].as_ref()).with(&scarce)
             };
             let does_move =
-                |&i: &usize| movers == Movers::All || (i > 0 && chosen[i] == chosen[i - 1]);
-            let places: Vec<usize> = own.filter(does_move).collect();
+                |i: usize| (movers == Movers::All) | (i > 0 && chosen[i] == chosen[i - 1]);
+            let places = indices_where(own, does_move);
             let proposal = OnceCell::new();
             let mut group = Group {
-                particles: particles.select(places.iter().copied()),
+                particles: particles.select(&places),
                 fitted: &|| proposal.get_or_init(fit),
                 stranger: &others[..dimension],
                 has_plateau,
+                has_scarce_modes: !scarce.is_empty(),
                 fit_noise: self.shapes[half]
                     .as_ref()
                     .map_or(0.0, |shape| shape.len() as f64 / count as f64),

@@ -1,4 +1,5 @@
-//! How samplers, annealing and spins run: as independent jobs that advance in parallel.
+//! How samplers, populations, annealing and spins run: as independent jobs that advance in
+//! parallel.
 //!
 //! A kind of run implements [`Jobs`], which says how one job starts and takes steps. The [`Runner`]
 //! owns the jobs and advances them in rounds. Between two rounds it reports progress, looks for a

@@ -3,8 +3,8 @@
 #[cfg(feature = "serde")]
 mod saved;
 
+use mc_dist::Uniform;
 use mc_dist::prelude::*;
-use mc_dist::{Normal, Uniform};
 use rand::RngExt;
 
 use crate::error::same_size;
@@ -18,7 +18,7 @@ const MAX_STRETCH: f64 = 2.0;
 /// The sweeps of slice sampling from one walker's first position to the next's.
 const SPREADING_SWEEPS: usize = 3;
 /// The share of differential evolution's steps that are a whole difference, and can change modes.
-const JUMP_SHARE: f64 = 0.1;
+const JUMP_SHARE: f64 = 0.05;
 /// A limit that catches a mistaken argument before it exhausts the memory.
 const MAX_WALKERS: f64 = 1e6;
 
@@ -53,7 +53,7 @@ pub struct Ensemble {
 
 impl Default for Ensemble {
     fn default() -> Self {
-        Self { walkers: None, stretch_share: 0.25 }
+        Self { walkers: None, stretch_share: 0.2 }
     }
 }
 
@@ -65,7 +65,7 @@ impl Ensemble {
         Self { walkers: Some(walkers), ..self }
     }
 
-    /// The share of steps that are stretch moves: 0.25 if left out. The others are differential
+    /// The share of steps that are stretch moves: 0.2 if left out. The others are differential
     /// evolution's, which is the faster on targets that are close to normal.
     pub fn stretch_share(self, share: f64) -> Self {
         Self { stretch_share: share, ..self }
@@ -117,8 +117,9 @@ impl EnsembleState {
         let mut each = point.position().iter().zip(self.others[0].position()).enumerate();
         each.try_for_each(|(parameter, (x, y))| check_growth(parameter, (x - y).abs()))?;
         let mut ln_densities: Vec<f64> = self.others.iter().map(Point::ln_density).collect();
-        ln_densities.sort_unstable_by(f64::total_cmp);
-        let [low, high] = [1, 3].map(|quarters| ln_densities[quarters * ln_densities.len() / 4]);
+        let places = [1, 3].map(|quarters| quarters * ln_densities.len() / 4);
+        let [low, high] =
+            places.map(|place| *ln_densities.select_nth_unstable_by(place, f64::total_cmp).1);
         let limit = low - 10.0 * (high - low) - 20.0;
         if let Some(straggler) = self.others.iter_mut().find(|other| other.ln_density() < limit) {
             straggler.clone_from(point);
@@ -190,9 +191,10 @@ impl<T: Target> Kernel<T> for Ensemble {
             let second = second + usize::from(second >= first);
             let length =
                 if size < JUMP_SHARE { 1.0 } else { 2.38 / (2.0 * dimension as f64).sqrt() };
-            // One step in five is up to a hundred times shorter, for narrow and curved targets.
-            let shortening = if size > 0.8 { libm::exp(23.0 * (0.8 - size)) } else { 1.0 };
-            let factor = length * shortening * (1.0 + 0.01 * Normal::STANDARD.sample(rng));
+            // One step in ten is up to a hundred times shorter, for narrow and curved targets.
+            let shortening = if size > 0.9 { libm::exp(46.0 * (0.9 - size)) } else { 1.0 };
+            // What is left of `choice` is uniform, and varies the length by a few percent.
+            let factor = length * shortening * (1.02 - 0.04 * choice);
             (others[first].position(), others[second].position(), factor, 0.0)
         };
         state.proposal.move_to(target, |proposal| {
@@ -200,7 +202,8 @@ impl<T: Target> Kernel<T> for Ensemble {
             each.for_each(|((proposal, x), (from, to))| *proposal = x + factor * (to - from));
         })?;
         let step = point.accept_or_reject(&mut state.proposal, ln_hastings, rng);
-        if phase == Phase::Warmup && state.next == 0 {
+        // Stragglers are looked for in about one round of eight.
+        if phase == Phase::Warmup && state.next == 0 && size < 0.125 {
             state.recall_straggler(point)?;
         }
         Ok(step)

@@ -10,6 +10,8 @@ use crate::{Draws, Error, Estimate, Rule, Seed, Target, Warning};
 const MAX_FITTED: usize = 8_000;
 /// The iteration is a contraction, and usually ends after ten steps.
 const MAX_ITERATIONS: usize = 1_000;
+/// The limit that the batch means of a series have.
+const MAX_SKEWNESS: f64 = 0.6;
 /// The draws must span every direction by at least this share of the variance in it.
 const MIN_VARIANCE_SHARE: f64 = 1e-13;
 
@@ -99,14 +101,15 @@ impl Draws {
         let estimate = Estimate::new(bridge.ln_evidence, error)?
             .with_degrees_of_freedom(freedom)?
             .with_evaluations(2 * own.len() as u64);
-        // The terms are bounded, so what looks like a heavy tail is a poor overlap.
-        let warnings = parts.iter().flat_map(|part| {
-            part.warnings().iter().map(move |&warning| match warning {
-                Warning::HeavyTail { .. } => Warning::Skewed { skewness: part.skewness() },
-                other => other,
-            })
-        });
-        Ok(warnings.fold(estimate, Estimate::with_warning))
+        // The terms are bounded, so they have no heavy tail. A poor overlap shows as skewness, to
+        // which each part adds by the cube of its share of the error.
+        let skewness = |i: usize| parts[i].skewness() * libm::pow(errors[i] / error, 3.0);
+        let skewness = skewness(0) - skewness(1);
+        let skewed = (skewness.abs() > MAX_SKEWNESS).then_some(Warning::Skewed { skewness });
+        let others = parts.iter().flat_map(Estimate::warnings).copied();
+        let others =
+            others.filter(|own| !matches!(own, Warning::HeavyTail { .. } | Warning::Skewed { .. }));
+        Ok(others.chain(skewed).fold(estimate, Estimate::with_warning))
     }
 
     /// Refuses draws that are whole numbers in some parameter, or that lie in a plane.

@@ -2,7 +2,6 @@
 
 mod bridge;
 mod nested;
-mod peak;
 mod posterior;
 mod smc;
 
@@ -101,7 +100,7 @@ impl<'a> Evidence<'a> {
 
     population_settings!('a);
 
-    /// Runs the populations. Population `i` uses `seed.child(i)`.
+    /// Searches for modes, and runs the populations. Population `i` uses `seed.child(i)`.
     ///
     /// # Errors
     ///

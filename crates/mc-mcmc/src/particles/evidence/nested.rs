@@ -1,6 +1,6 @@
 //! Nested sampling.
 
-use super::peak;
+use crate::particles::modes::Climber;
 use crate::particles::population::Setting;
 use crate::particles::run::{Algorithm, Course, End};
 use crate::{Description, Error, Rule};
@@ -68,7 +68,8 @@ impl Algorithm for Nested {
             let peak = match course.peak.filter(|&peak| peak >= highest) {
                 Some(peak) => peak,
                 None => {
-                    *course.peak.insert(peak::climb(setting, &mut course.population)?.ln_likelihood)
+                    let climbed = Climber::from_best(setting, &mut course.population)?.score;
+                    *course.peak.insert(climbed.max(highest).max(setting.modes.highest_score()))
                 }
             };
             if self.may_end(course, peak) {

@@ -2,7 +2,7 @@
 
 use mc_integrate::Weights;
 
-use super::peak;
+use crate::particles::modes::Climber;
 use crate::particles::population::{Level, Population, Setting};
 use crate::particles::run::{Algorithm, Course, End};
 use crate::{Description, Error, Rule};
@@ -11,8 +11,8 @@ use crate::{Description, Error, Rule};
 /// likelihood. Each power is as high as leaves the weights a given effective sample size.
 ///
 /// It needs fewer evaluations than [`Nested`](crate::Nested), and its draws have nearly equal
-/// weights. It cannot see a narrow peak that only takes over close to the power 1. It warns of one
-/// that it can reach by climbing.
+/// weights. It sees a narrow peak that only takes over close to the power 1 if the search for modes
+/// has found it. It warns of one that its particles can reach by climbing.
 ///
 /// The method is that of Del Moral, Doucet and Jasra (2006),
 /// <https://doi.org/10.1111/j.1467-9868.2006.00553.x>, with the adaptive powers of Jasra, Stephens,
@@ -50,14 +50,20 @@ impl Smc {
     }
 
     /// Finds the next power by bisection on the logarithm of its increment.
-    fn next_power(&self, power: f64, pilot_scores: &[f64]) -> f64 {
+    fn next_power(&self, setting: Setting<'_>, course: &Course) -> f64 {
+        let (Population { level, ln_mass, .. }, pilot_scores) =
+            (&course.population, &course.pilot_scores);
+        let power = level.power;
         let scores: Vec<f64> =
             pilot_scores.iter().copied().filter(|score| score.is_finite()).collect();
         let is_gentle = |increment: f64| {
             let ln_weights: Vec<f64> = scores.iter().map(|score| increment * score).collect();
-            let size =
-                Weights::from_ln(&ln_weights).map_or(0.0, |weights| weights.effective_size());
-            size >= self.effective_share * scores.len() as f64
+            Weights::from_ln(&ln_weights).is_ok_and(|weights| {
+                let next =
+                    (Level { power: power + increment, ..*level }, ln_mass + weights.ln_mean());
+                weights.effective_size() >= self.effective_share * scores.len() as f64
+                    && setting.modes.can_keep_up([(*level, *ln_mass), next])
+            })
         };
         if is_gentle(1.0 - power) {
             return 1.0;
@@ -86,7 +92,8 @@ impl Algorithm for Smc {
             course.pilot_scores = population.particles.scores.clone();
             return population.redraw(setting);
         }
-        let power = self.next_power(population.level.power, &course.pilot_scores);
+        let power = self.next_power(setting, course);
+        let population = &mut course.population;
         course.pilot_scores = population.raise_power(setting, power)?;
         if power == 1.0 {
             course.end = Some(look_for_higher_peak(setting, population)?);
@@ -104,10 +111,10 @@ impl Algorithm for Smc {
 /// The peak of a log-concave density in `d` dimensions is at most `d` above its mean, by Bobkov and
 /// Madiman (2011), <https://doi.org/10.1109/TIT.2011.2158475>. The margin beyond that is a choice.
 fn look_for_higher_peak(setting: Setting<'_>, population: &mut Population) -> Result<End, Error> {
-    let peak = peak::climb(setting, population)?;
+    let peak = Climber::from_best(setting, population)?;
     let particles = &population.particles;
     let gaps =
-        particles.ln_priors.iter().zip(&particles.scores).map(|(a, b)| peak.ln_density - a - b);
+        particles.ln_priors.iter().zip(&particles.scores).map(|(a, b)| peak.ln_density() - a - b);
     let excess = gaps.sum::<f64>() / particles.count() as f64;
     let is_far = excess > particles.dimension as f64 + 8.0;
     Ok(if is_far { End::BelowPeak { excess } } else { End::Complete })

@@ -58,16 +58,14 @@ impl<S: Clone> Generation<S> {
                 (self.weights.ln_mean(), next.ln_weights.iter_mut().zip(&self.ln_weights));
             each.for_each(|(new, old)| *new = old - ln_mean);
         }
-        for ((state, &parent), ln_weight) in
-            next.states.iter_mut().zip(&next.parents).zip(&mut next.ln_weights)
-        {
-            state.clone_from(&self.states[parent]);
-            match observation {
-                // The state of a particle with no weight may be one that the model cannot handle.
-                _ if *ln_weight == f64::NEG_INFINITY => {}
-                Some(observation) => *ln_weight += model.propose(state, observation, time, rng),
-                None => model.transition(state, time, rng),
-            }
+        let each = next.states.iter_mut().zip(&next.parents);
+        each.for_each(|(state, &parent)| state.clone_from(&self.states[parent]));
+        // The state of a particle with no weight may be one that the model cannot handle.
+        let each = next.states.iter_mut().zip(&mut next.ln_weights);
+        let alive = each.filter(|(_, ln_weight)| **ln_weight > f64::NEG_INFINITY);
+        match observation {
+            Some(y) => alive.for_each(|(state, ln)| *ln += model.propose(state, y, time, rng)),
+            None => alive.for_each(|(state, _)| model.transition(state, time, rng)),
         }
         let Ok(weights) = Weights::from_ln(&next.ln_weights) else {
             return match next.ln_weights.iter().find(|x| x.is_nan() || **x == f64::INFINITY) {

@@ -6,11 +6,13 @@ use fearless_simd::dispatch;
 use mc_dist::prelude::*;
 use mc_dist::{ChiSquare, vector};
 use mc_rng::SimdLevel;
+use nalgebra::DMatrix;
 
 use super::dot;
 use super::factor::{Factor, Row, multiply_by_bands};
 use crate::Stream;
 
+#[derive(Clone)]
 pub(in crate::particles) struct Component {
     centre: Vec<f64>,
     factor: Factor,
@@ -44,10 +46,14 @@ impl Component {
         }
     }
 
-    /// A t distribution with so many degrees of freedom that it serves as the standard normal one.
-    pub(super) fn standard_normal(dimension: usize) -> Self {
-        let factor = Factor { diagonal: vec![1.0; dimension], below: Vec::new() };
-        Self::new(vec![0.0; dimension], factor, 1e9)
+    /// A t distribution about 0, with so many degrees of freedom that it serves as a normal one.
+    pub fn with_std_devs(std_devs: Vec<f64>) -> Self {
+        Self::new(vec![0.0; std_devs.len()], Factor { diagonal: std_devs, below: Vec::new() }, 1e9)
+    }
+
+    /// A t distribution with slightly heavier tails than the normal one of this Cholesky factor.
+    pub fn around(centre: &[f64], lower: &DMatrix<f64>) -> Self {
+        Self::new(centre.to_vec(), Factor::of_matrix(lower), 8.0 + 4.0 * centre.len() as f64)
     }
 
     pub fn dimension(&self) -> usize {

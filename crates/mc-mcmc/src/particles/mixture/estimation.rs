@@ -116,7 +116,8 @@ impl Fit {
 
     /// Whether the correlations are well above their noise.
     pub fn is_correlated(&self) -> bool {
-        self.whitening.is_some() || self.correlations.as_ref().is_some_and(|(_, strength)| *strength < self.weight)
+        self.whitening.is_some()
+            || self.correlations.as_ref().is_some_and(|(_, strength)| *strength < self.weight)
     }
 
     /// Fits the members again after whitening them by this Cholesky factor, if that does better.
@@ -203,7 +204,10 @@ impl Fit {
                 * self.correlations.as_ref().map_or(f64::from(i == j), |(lower, _)| lower[(i, j)])
         });
         Factor::of_matrix(&match &self.whitening {
-            Some(earlier) => earlier * own,
+            // If any crate turns on its feature `std`, nalgebra chooses a product by the CPU.
+            Some(earlier) => DMatrix::from_fn(own.nrows(), own.ncols(), |i, j| {
+                (j..=i).map(|k| earlier[(i, k)] * own[(k, j)]).sum()
+            }),
             None => own,
         })
     }

@@ -11,6 +11,7 @@ pub(super) type Row = [[f64; 8]; 2];
 pub(super) const EMPTY_ROW: Row = [[0.0; 8]; 2];
 
 /// The lower Cholesky factor of a scale matrix.
+#[derive(Clone)]
 pub(super) struct Factor {
     pub diagonal: Vec<f64>,
     /// The entries below the diagonal, column by column. It is empty for a diagonal matrix.
@@ -86,8 +87,11 @@ impl Factor {
         }
         let lower = &self.to_matrix();
         let band = |first: usize| {
-            let entries =
-                move |j| std::array::from_fn(|i| if first + i < dimension { lower[(first + i, j)] } else { 0.0 });
+            let entries = move |j| {
+                std::array::from_fn(
+                    |i| if first + i < dimension { lower[(first + i, j)] } else { 0.0 },
+                )
+            };
             (0..dimension.min(first + 8)).map(entries)
         };
         (0..dimension).step_by(8).flat_map(band).collect()

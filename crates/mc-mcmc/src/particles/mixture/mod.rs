@@ -18,6 +18,7 @@ use factor::{EMPTY_ROW, LANES};
 /// A mixture of several clusters gives at least this weight to a component for all the points. It
 /// serves the particles of a mode that has no cluster.
 const MIN_WEIGHT_OF_WHOLE: f64 = 0.1;
+const MAX_ADDED_WEIGHT: f64 = 0.25;
 
 pub(super) struct Mixture {
     /// The first is fitted to all the points, and the others to clusters or to their leading tails.
@@ -73,12 +74,14 @@ impl Mixture {
         mixture
     }
 
-    pub fn standard_normal(dimension: usize) -> Self {
-        Self {
-            components: vec![Component::standard_normal(dimension)],
-            weights: vec![1.0],
-            shape: None,
-        }
+    /// Adds components, each with its weight, but leaves most of the weight to the fitted ones.
+    pub fn with(mut self, added: &[(Component, f64)]) -> Self {
+        let wanted: f64 = added.iter().map(|(_, weight)| weight).sum();
+        let granted = wanted.min(MAX_ADDED_WEIGHT);
+        self.weights.iter_mut().for_each(|weight| *weight *= 1.0 - granted);
+        self.weights.extend(added.iter().map(|(_, weight)| weight * granted / wanted));
+        self.components.extend(added.iter().map(|(component, _)| component.clone()));
+        self
     }
 
     /// The component that is fitted to all the points.

@@ -36,12 +36,17 @@ impl Decorrelation {
 
 /// The ranks less their mean. Ties share their mean rank.
 fn centred_ranks(values: &[f64]) -> Vec<f64> {
-    let mut order: Vec<(f64, usize)> = values.iter().copied().zip(0..).collect();
-    order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    // Integers that are in the order of the values sort faster than pairs of a value and an index.
+    let key = |(index, value): (usize, &f64)| {
+        let bits = value.to_bits() ^ ((value.to_bits() as i64 >> 63) as u64 | 1 << 63);
+        u128::from(bits) << 64 | index as u128
+    };
+    let mut order: Vec<u128> = values.iter().enumerate().map(key).collect();
+    order.sort_unstable();
     let (mut ranks, mut below) = (vec![0.0; values.len()], 0);
-    for ties in order.chunk_by(|a, b| a.0 == b.0) {
+    for ties in order.chunk_by(|a, b| a >> 64 == b >> 64) {
         let centred = below as f64 + 0.5 * (ties.len() as f64 - values.len() as f64);
-        ties.iter().for_each(|&(_, index)| ranks[index] = centred);
+        ties.iter().for_each(|&key| ranks[key as u64 as usize] = centred);
         below += ties.len();
     }
     ranks

@@ -11,11 +11,10 @@ use mc_dist::{Normal, Uniform, vector};
 
 use super::{Candidates, Group, Mover};
 use crate::Error;
-use crate::particles::mixture::Mixture;
 
 /// A particle stays where it is after this many candidates, when its bracket has shrunk to
 /// rounding.
-const MAX_CANDIDATES: usize = 80;
+pub(super) const MAX_CANDIDATES: usize = 80;
 
 impl Mover<'_> {
     /// Moves each particle within a bracket of angles of this width. Returns the sum of the sizes
@@ -23,10 +22,9 @@ impl Mover<'_> {
     pub(super) fn elliptical_sweep(
         &mut self,
         group: &mut Group<'_>,
-        reference: &Mixture,
         width: f64,
     ) -> Result<f64, Error> {
-        let Group { particles, correlations, .. } = group;
+        let (reference, Group { particles, correlations, .. }) = (group.proposal(), group);
         let (count, dimension) = (particles.count(), particles.dimension);
         let densities = reference.densities(&particles.positions);
         let heights = self.draw_heights(particles, &densities.ln_totals);

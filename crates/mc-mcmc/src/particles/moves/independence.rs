@@ -5,7 +5,11 @@ use super::{Candidates, Group, Mover};
 use crate::Error;
 
 impl Mover<'_> {
-    pub(super) fn independence_sweeps(&mut self, group: &mut Group<'_>, sweeps: usize) -> Result<(), Error> {
+    pub(super) fn independence_sweeps(
+        &mut self,
+        group: &mut Group<'_>,
+        sweeps: usize,
+    ) -> Result<(), Error> {
         let (proposal, Group { particles, correlations, .. }) = (group.proposal(), group);
         let mut ln_proposals = proposal.densities(&particles.positions).ln_totals;
         let mut positions = vec![0.0; particles.positions.len()];

@@ -8,6 +8,7 @@ mod elliptical;
 mod hamiltonian;
 mod independence;
 mod kernel;
+mod prior_slice;
 mod schedule;
 
 use mc_dist::Exponential;
@@ -23,7 +24,8 @@ pub use kernel::Intermediate;
 pub(super) use schedule::Record;
 pub(super) use schedule::Tuning;
 
-/// The cost of a candidate and of each of its coordinates, where an evaluation of the score costs 1.
+/// The cost of a candidate and of each of its coordinates, where an evaluation of the score costs
+/// 1.
 const CANDIDATE_COST: [f64; 2] = [0.2, 0.02];
 
 /// Particles that move with one proposal, which is fitted to others.
@@ -35,6 +37,8 @@ pub(super) struct Group<'a> {
     pub stranger: &'a [f64],
     /// Whether many of the level's scores are equal.
     pub has_plateau: bool,
+    /// Whether the proposal has components for modes that only independence moves can fill.
+    pub has_scarce_modes: bool,
     /// The square of the dimension over the number of particles if the proposal has correlations,
     /// and otherwise 0. The noise of the fit grows with it.
     pub fit_noise: f64,
@@ -111,7 +115,8 @@ impl<'a> Mover<'a> {
         let kept = keep(&mut hopeful, positions, dimension, |&(k, _)| ln_priors[k].is_finite());
         let ln_references = reference.densities(kept).ln_totals;
         hopeful.iter_mut().zip(ln_references).for_each(|(one, ln_reference)| one.1 = ln_reference);
-        let margin = |&(k, ln_reference): &(usize, f64)| ln_priors[k] - ln_reference - heights[owners[k]];
+        let margin =
+            |&(k, ln_reference): &(usize, f64)| ln_priors[k] - ln_reference - heights[owners[k]];
         // Without a power, the score cannot make up for a margin that is already negative.
         let least = if self.level.power == 0.0 { 0.0 } else { f64::NEG_INFINITY };
         let kept = keep(&mut hopeful, positions, dimension, |one| margin(one) > least);
@@ -120,21 +125,33 @@ impl<'a> Mover<'a> {
         self.evaluations += hopeful.len() as u64;
         let mut evaluated = kept.chunks_exact(dimension).zip(scores);
         hopeful.retain(|one| {
-            let accepted = evaluated.next().filter(|&(_, score)| margin(one) + self.level.ln_factor(score) > 0.0);
-            accepted.map(|(position, score)| particles.set(owners[one.0], position, ln_priors[one.0], score)).is_some()
+            let accepted = evaluated
+                .next()
+                .filter(|&(_, score)| margin(one) + self.level.ln_factor(score) > 0.0);
+            accepted
+                .map(|(position, score)| {
+                    particles.set(owners[one.0], position, ln_priors[one.0], score)
+                })
+                .is_some()
         });
         Ok(hopeful)
     }
 }
 
 /// Keeps the wanted items of a list, and moves their positions to the front. Returns those.
-fn keep<'p, T: Copy>(items: &mut Vec<T>, positions: &'p mut [f64], dimension: usize, is_wanted: impl Fn(&T) -> bool) -> &'p [f64] {
+fn keep<'p, T: Copy>(
+    items: &mut Vec<T>,
+    positions: &'p mut [f64],
+    dimension: usize,
+    is_wanted: impl Fn(&T) -> bool,
+) -> &'p [f64] {
     let mut count = 0;
     for index in 0..items.len() {
         if is_wanted(&items[index]) {
             if count < index {
                 items[count] = items[index];
-                positions.copy_within(index * dimension..(index + 1) * dimension, count * dimension);
+                positions
+                    .copy_within(index * dimension..(index + 1) * dimension, count * dimension);
             }
             count += 1;
         }

@@ -11,7 +11,6 @@ use std::f64::consts::TAU;
 use super::correlation::Decorrelation;
 use super::{AnyKernel, Group, Mover};
 use crate::Error;
-use crate::particles::mixture::Mixture;
 use crate::particles::problem::{Coordinates, Role};
 
 /// The plans aim to leave the positions and the scores this correlation with their first values.
@@ -22,6 +21,8 @@ const TEMPERED_TARGET_CORRELATION: f64 = 0.12;
 const MAX_CORRELATION: f64 = 0.65;
 /// A move is tried again once the others have cost this many times as much as its last sweep.
 const RETRY_COST: f64 = 24.0;
+/// The least number of independence sweeps while a mode depends on them.
+const SWEEPS_FOR_SCARCE_MODES: usize = 2;
 /// A rare event is sampled without a fitted proposal while its brackets of angles are wider than
 /// this. A half-space is, down to a probability of 1e-100, but a thin slab is not.
 const NARROW_BRACKET: f64 = 0.3;
@@ -84,7 +85,7 @@ impl Tuning {
         if count == 0.0 {
             return Ok(());
         }
-        let (target, prior) = (mover.target(), Mixture::standard_normal(group.particles.dimension));
+        let target = mover.target();
         let mut steps =
             kernel.map(|kernel| kernel.tune(&target, group.stranger, mover.rng)).transpose()?;
         mover.count_warmup(&target);
@@ -106,16 +107,22 @@ impl Tuning {
         let progress = Decorrelation::new(&group.particles.scores);
         loop {
             let budget = self.needs[0].min(patience).max(self.needs[1]).min(max_cost);
-            for (kind, sweeps) in self.plan(&possible, budget) {
+            for (kind, sweeps) in self.plan(&possible, budget, group) {
                 let (cost_before, correlation_before) =
                     (mover.cost(), progress.of_positions(group));
                 let scale = self.records[kind as usize].scale;
                 let mut each = 0..sweeps;
                 let total = match (kind, &mut steps) {
-                    (_, Some(steps)) => each.try_for_each(|_| mover.kernel_sweep(group, &target, steps)).map(|()| 0.0),
-                    (Move::Independence, _) => mover.independence_sweeps(group, sweeps).map(|()| 0.0),
-                    (Move::Slice, _) => each.map(|_| mover.elliptical_sweep(group, group.proposal(), scale)).sum(),
-                    (Move::PriorSlice, _) => each.map(|_| mover.elliptical_sweep(group, &prior, scale)).sum(),
+                    (_, Some(steps)) => each
+                        .try_for_each(|_| mover.kernel_sweep(group, &target, steps))
+                        .map(|()| 0.0),
+                    (Move::Independence, _) => {
+                        mover.independence_sweeps(group, sweeps).map(|()| 0.0)
+                    }
+                    (Move::Slice, _) => each.map(|_| mover.elliptical_sweep(group, scale)).sum(),
+                    (Move::PriorSlice, _) => {
+                        each.map(|_| mover.prior_slice_sweep(group, scale)).sum()
+                    }
                     _ => each.map(|_| mover.hamiltonian_sweep(group, scale)).sum(),
                 }?;
                 // The small terms keep the ratio finite once every particle has been renewed.
@@ -161,14 +168,21 @@ impl Tuning {
 
     /// One sweep of each move that is due for a trial, and then the best move for the rest of the
     /// budget.
-    fn plan(&self, possible: &[Move], budget: f64) -> Vec<(Move, usize)> {
+    fn plan(&self, possible: &[Move], budget: f64, group: &Group<'_>) -> Vec<(Move, usize)> {
         let record = |kind: &Move| self.records[*kind as usize];
         let by_efficiency =
             |a: &Move, b: &Move| record(a).efficiency.total_cmp(&record(b).efficiency);
         let best = possible.iter().copied().max_by(by_efficiency).unwrap_or(Move::Slice);
         let trials = possible.iter().filter(|kind| **kind != best && record(kind).wait <= 0.0);
         let sweeps = (budget / record(&best).cost_of_sweep).round().max(1.0) as usize;
-        trials.map(|&kind| (kind, 1)).chain([(best, sweeps)]).collect()
+        let mut plan: Vec<_> = trials.map(|&kind| (kind, 1)).chain([(best, sweeps)]).collect();
+        if group.has_scarce_modes && possible.contains(&Move::Independence) {
+            match plan.iter_mut().find(|(kind, _)| *kind == Move::Independence) {
+                Some((_, sweeps)) => *sweeps = SWEEPS_FOR_SCARCE_MODES.max(*sweeps),
+                None => plan.insert(0, (Move::Independence, SWEEPS_FOR_SCARCE_MODES)),
+            }
+        }
+        plan
     }
 
     fn learn(&mut self, kind: Move, Sweeps { count, cost, fall, mean_outcome }: Sweeps) {

@@ -21,7 +21,7 @@ pub trait PriorAndLikelihood: Sync {
     /// Any error ends the run, which returns it.
     fn draw_prior(&self, rng: &mut Stream, positions: &mut [f64]) -> Result<(), UserError>;
 
-    /// Writes the log prior density of each position, up to a constant. It is `-inf` outside the
+    /// Writes the log prior density of each position, with its constants. It is `-inf` outside the
     /// support.
     fn ln_priors(&self, positions: &[f64], values: &mut [f64]);
 

@@ -16,6 +16,7 @@ use crate::{Description, Estimate, Stream, UserError};
 const BATCH: usize = 256;
 /// Beyond this many standard deviations, a normal tail is too small for `f64`.
 const MAX_NORMAL: f64 = 37.0;
+const LN_TAU: f64 = 1.837_877_066_409_345_6;
 
 /// The coordinates that particles move in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -151,7 +152,8 @@ impl InCoordinates<'_> {
             squares -= position[i] * position[i];
             is_inside &= (position[i] > 0.0) & (position[i] < 1.0);
         }
-        if is_inside { -0.5 * squares } else { f64::NEG_INFINITY }
+        let normals = (position.len() - self.uniform.len()) as f64;
+        if is_inside { -0.5 * (squares + normals * LN_TAU) } else { f64::NEG_INFINITY }
     }
 }
 

@@ -9,6 +9,7 @@ use rand::seq::SliceRandom;
 use super::{Replicated, Totals};
 use crate::error::{index_of_name, same_size};
 use crate::particles::mixture::dot;
+use crate::particles::population::Population;
 use crate::particles::problem::Problem;
 use crate::particles::run::{End, Outcome};
 use crate::{Error, Estimate, Seed, Warning};
@@ -40,15 +41,19 @@ impl Outcome {
 
     /// The warnings that hold for every estimate from these populations.
     fn warnings(&self, totals: &Totals) -> Vec<Warning> {
-        let correlations =
-            self.courses.iter().map(|course| course.population.tuning.worst_correlation);
-        let correlation = correlations.sum::<f64>() / self.courses.len() as f64;
+        let mean = |value: fn(&Population) -> f64| {
+            self.courses.iter().map(|course| value(&course.population)).sum::<f64>()
+                / self.courses.len() as f64
+        };
+        let correlation = mean(|population| population.tuning.worst_correlation);
         let peak = self.courses.iter().find_map(|course| match course.end {
             Some(End::BelowPeak { excess }) => Some(Warning::HigherPeak { excess }),
             _ => None,
         });
         let mixing = (correlation > MAX_CORRELATION).then_some(Warning::PoorMixing { correlation });
-        let own = [totals.disagreement(), peak, mixing].into_iter().flatten();
+        let own = [totals.disagreement(mean(|population| population.ideal_variance)), peak, mixing]
+            .into_iter()
+            .flatten();
         own.chain(self.run_warnings.iter().copied()).collect()
     }
 

@@ -26,6 +26,7 @@ struct SavedCourse<'a> {
     threshold: Option<f64>,
     inverse_temperature: f64,
     ln_mass: f64,
+    ideal_variance: f64,
     moves: [SavedMove; 5],
     needs: [f64; 2],
     /// The Cholesky factor of each half's latest proposal, by columns.
@@ -94,7 +95,16 @@ impl SavedJobs for Populations<'_> {
     fn pack(&self, job: &Self::Job, _: u64) -> Result<Packed, Error> {
         let Course { population, positions, ln_weights, ln_total, peak, pilot_scores, end } =
             &job.course;
-        let Population { particles, level, ln_mass, tuning, shapes, rng, evaluations } = population;
+        let Population {
+            particles,
+            level,
+            ln_mass,
+            ideal_variance,
+            tuning,
+            shapes,
+            rng,
+            evaluations,
+        } = population;
         Ok(Packed::new(&SavedCourse {
             positions: (&particles.positions).into(),
             ln_priors: (&particles.ln_priors).into(),
@@ -102,6 +112,7 @@ impl SavedJobs for Populations<'_> {
             threshold: level.floor,
             inverse_temperature: level.power,
             ln_mass: *ln_mass,
+            ideal_variance: *ideal_variance,
             moves: tuning.records.map(|Record { efficiency, cost_of_sweep, wait, scale }| {
                 SavedMove { efficiency, cost_of_sweep, wait, scale }
             }),
@@ -152,6 +163,7 @@ impl SavedJobs for Populations<'_> {
                 particles,
                 level: Level { floor: saved.threshold, power: saved.inverse_temperature },
                 ln_mass: saved.ln_mass,
+                ideal_variance: saved.ideal_variance,
                 tuning: Tuning {
                     records,
                     needs: saved.needs,

@@ -111,8 +111,10 @@ impl<'a> Jobs for Populations<'a> {
     fn start(&mut self, index: usize) -> Result<Self::Job, Error> {
         let (dimension, rng) =
             (self.setting.problem.dimension(), self.seed.child(index as u64).rng());
+        let mut population = Population::new(dimension, self.particles, rng);
+        population.evaluations = if index == 0 { self.setting.modes.evaluations } else { 0 };
         Ok(self.job(Course {
-            population: Population::new(dimension, self.particles, rng),
+            population,
             positions: Vec::new(),
             ln_weights: Vec::new(),
             ln_total: f64::NEG_INFINITY,

@@ -2,9 +2,10 @@
 
 use super::{Algorithm, Course, PopulationProgress, Populations};
 use crate::error::same_size;
+use crate::particles::modes::Modes;
 use crate::particles::moves::AnyKernel;
 use crate::particles::population::Setting;
-use crate::particles::problem::{Coordinates, Problem};
+use crate::particles::problem::{Coordinates, Problem, Role};
 use crate::run::{LongRunOptions, Runner, Watcher};
 use crate::{Error, Rule, Seed, Warning};
 
@@ -69,7 +70,13 @@ impl Settings<'_> {
         let names = self.names.clone().unwrap_or_else(|| own_names.clone());
         same_size("the number of names", own_names.len(), names.len())?;
 
-        let setting = Setting { problem, kernel: self.kernel.as_deref() };
+        // The search is repeated on each rank and after a checkpoint, and finds the same modes.
+        let modes = if problem.role == Role::LnLikelihood && self.kernel.is_none() {
+            Modes::search(problem, count * particles, seed.child(u64::MAX))?
+        } else {
+            Modes::default()
+        };
+        let setting = Setting { problem, kernel: self.kernel.as_deref(), modes: &modes };
         let mut populations = Populations { setting, algorithm, count, particles, seed };
         let finished = runner.run(&mut populations, watcher)?;
         let courses: Vec<Course> = finished.jobs.into_iter().map(|job| job.course).collect();
