@@ -19,14 +19,15 @@ use mc_integrate::{
 };
 use mc_mcmc::rand::RngExt;
 use mc_mcmc::{
-    Annealer, Bounded, Constrained, Constraint, Distance, Nuts, RandomWalk, Salesman, Sampler,
-    SpinModel, SpinSampler, SpinUpdate, Stream, Tempering, WithGradient,
+    Annealer, Bounded, Constrained, Constraint, Distance, Ensemble, Evidence, EvidenceMethod,
+    Nested, Nuts, ParticleFilter, RandomWalk, RareEvent, Salesman, Sampler, Smc, SpinModel,
+    SpinSampler, SpinUpdate, Stream, Tempering, WithGradient, state_space,
 };
 use mc_rng::{Blocks, SimdLevel};
 
 const SEED: Seed = Seed::new(7);
 
-const PINNED: [(&str, u64); 15] = [
+const PINNED: [(&str, u64); 16] = [
     ("par_fill", 0x340531ec680ec3ce),
     ("plain", 0x4c66509697fd117b),
     ("importance", 0x7a5b9dce601e1d92),
@@ -41,6 +42,7 @@ const PINNED: [(&str, u64); 15] = [
     ("tempered nuts", 0x22b6479e404c22a1),
     ("annealing", 0x6013b891ad44bd25),
     ("spins", 0x7257d8d25571d607),
+    ("particles", 0xc4f62a892b91c0cf),
     ("summary", 0xa0d1ce70a793843e),
 ];
 
@@ -55,6 +57,42 @@ fn draws<T: Scalar + Default + Send>(law: impl Bulk<T> + Sync) -> Vec<f64> {
     let mut draws = vec![T::default(); 300_001];
     law.par_fill(SEED, &mut draws);
     draws.into_iter().map(T::to_real).collect()
+}
+
+/// The evidence of two modes in enough dimensions for the vector loops, a rare event, a filter and
+/// an ensemble.
+fn particles() -> Vec<f64> {
+    let prior = || Independent::new([Normal::STANDARD; 17]).unwrap().and(Uniform::STANDARD);
+    let modes = |x: &[f64]| -9.0 * ((x[0].abs() - 1.0).abs() + (x[1] - x[17]).abs());
+    let methods: [EvidenceMethod; 2] = [Smc::default().into(), Nested::default().into()];
+    let mut estimates = Vec::from(methods.map(|method| {
+        let evidence = Evidence::under(modes, prior()).method(method).particles(64).populations(3);
+        evidence.run(SEED).unwrap().ln_evidence()
+    }));
+    estimates.push(
+        RareEvent::under(modes, prior())
+            .above(-0.5)
+            .particles(64)
+            .populations(3)
+            .run(SEED)
+            .unwrap(),
+    );
+    let walk = state_space(
+        |_| 0.0,
+        |x: &mut f64, _, rng| *x += Normal::STANDARD.sample(rng),
+        |x, y: &f64, _| -(y - x).abs(),
+    );
+    estimates.push(
+        ParticleFilter::new(walk)
+            .particles(50)
+            .smooth(&[1.0, 3.0, 0.0], SEED)
+            .unwrap()
+            .ln_likelihood(),
+    );
+    let ensemble = Sampler::new(|x: &[f64]| -x[0].abs(), Ensemble::default()).start([0.0]);
+    estimates
+        .push(ensemble.warmup(500).draws(640).run(SEED).unwrap().expectation(|x| x[0]).unwrap());
+    estimates.into_iter().flat_map(numbers).collect()
 }
 
 fn numbers(estimate: Estimate) -> [f64; 4] {
@@ -151,7 +189,7 @@ fn spins() -> Vec<f64> {
 }
 
 /// The functions here use only arithmetic and square roots, which every machine rounds alike.
-fn fingerprints() -> [(&'static str, u64); 15] {
+fn fingerprints() -> [(&'static str, u64); 16] {
     let of = |estimate: Estimate| fingerprint(numbers(estimate));
     let ln_target = |x: &[f64]| -(x[0] - 9.0).abs() * (x[0] - 9.0).abs().sqrt();
     let proposal = CrossEntropy::default().for_target(ln_target, Normal::STANDARD, SEED).unwrap();
@@ -196,6 +234,7 @@ fn fingerprints() -> [(&'static str, u64); 15] {
         ("tempered nuts", fingerprint(tempered_nuts())),
         ("annealing", fingerprint(annealing())),
         ("spins", fingerprint(spins())),
+        ("particles", fingerprint(particles())),
         ("summary", fingerprint(diagnostics.map(Result::unwrap))),
     ]
 }

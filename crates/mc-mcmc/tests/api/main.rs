@@ -8,14 +8,18 @@ mod compose;
 mod constrained;
 mod diagnostics;
 mod edges;
+mod ensemble;
 mod error_bars;
+mod evidence;
 mod export;
 mod field;
+mod filters;
 mod finite;
 mod hamiltonian;
 mod invariance;
 mod metropolis;
 mod random_walk;
+mod rare_events;
 mod running;
 mod salesman;
 mod sampler;
@@ -25,7 +29,7 @@ mod spin_phases;
 mod spins;
 mod tempering;
 
-use mc_mcmc::{Draws, Error, Seed, WithGradient};
+use mc_mcmc::{Draws, Error, Estimate, Seed, WithGradient};
 
 const SEED: Seed = Seed::new(1);
 
@@ -57,6 +61,13 @@ fn assert_mean(draws: &Draws, function: impl Fn(&[f64]) -> f64, exact: f64) {
         "{estimate}, not {exact}"
     );
     assert!(estimate.warnings().is_empty(), "{estimate}");
+}
+
+/// In the 99.9% interval, with no warning, and with a standard error of at most `max_error`.
+#[track_caller]
+fn assert_right(estimate: &Estimate, exact: f64, max_error: f64) {
+    assert!(estimate.interval(0.999).contains(&exact), "{estimate}, not {exact}");
+    assert!(estimate.warnings().is_empty() && estimate.std_error() <= max_error, "{estimate}");
 }
 
 /// Within four standard errors, from the spread of many chains.

@@ -12,9 +12,10 @@ use mc_integrate::{
 use mc_mcmc::dist::Normal;
 use mc_mcmc::rand::RngExt;
 use mc_mcmc::{
-    Annealer, Bounded, Checkpoints, Constrained, Constraint, Distance, Error, Hmc, Metric, Nuts,
-    OnBlock, RandomWalk, Ranks, Salesman, Sampler, Seed, Sequence, Slice, SpinModel, SpinSampler,
-    SpinUpdate, Stream, Tempering, WithGradient,
+    Annealer, Bounded, Checkpoints, Constrained, Constraint, Distance, Ensemble, Error, Evidence,
+    EvidenceMethod, Hmc, Metric, Nested, Nuts, OnBlock, RandomWalk, Ranks, RareEvent, Salesman,
+    Sampler, Seed, Sequence, Slice, Smc, SpinModel, SpinSampler, SpinUpdate, Stream, Tempering,
+    WithGradient,
 };
 
 /// The integral of `1 / (0.02 + x² + y²)` over `[0, 1] × [0, 2]`, by mpmath.
@@ -141,6 +142,13 @@ fn integral(setting: &Setting, method: Box<dyn Method>, tolerance: Option<f64>) 
     setting.found(&estimates).and(whole(estimates))
 }
 
+fn evidence(setting: &Setting, method: EvidenceMethod) -> Outcome {
+    let evidence =
+        Evidence::under(|x: &[f64]| -300.0 * setting.scale() * x[0] * x[0], Normal::STANDARD);
+    let posterior = run!(setting, evidence.method(method).particles(64).populations(4));
+    whole((posterior.ln_evidence(), posterior.expectation(|x| x[0])?))
+}
+
 fn spins(setting: &Setting, side: usize, update: SpinUpdate) -> Result<SpinSampler, Error> {
     let model = SpinModel::square(side)?.with_coupling(setting.scale)?;
     Ok(SpinSampler::new(model).update(update).chains(3).warmup(10).sweeps(30))
@@ -169,7 +177,7 @@ pub fn exact(name: &str) -> Vec<f64> {
     }
 }
 
-pub const CASES: [(&str, Case); 22] = [
+pub const CASES: [(&str, Case); 26] = [
     ("plain", |setting| integral(setting, Box::new(Plain::default()), Some(2e-2))),
     ("sobol", |setting| integral(setting, Box::new(Sobol::default()), Some(3e-3))),
     ("vegas", |setting| integral(setting, Box::new(Vegas::default()), Some(2e-3))),
@@ -228,6 +236,18 @@ pub const CASES: [(&str, Case); 22] = [
         let kernel = Tempering::new(Sequence::new(blocks)).rungs(2);
         let sampler = Sampler::new(smooth(setting), kernel).start([0.5; 3]);
         chains(run!(setting, sampler.chains(2).warmup(60).draws(20)))
+    }),
+    ("ensemble", |setting| {
+        let target = |x: &[f64]| setting.ln_density(x, &mut [0.0; 3]);
+        let sampler = Sampler::new(target, Ensemble::default().walkers(6)).start([0.5; 3]);
+        chains(run!(setting, sampler.chains(3).warmup(300).draws(120)))
+    }),
+    ("smc", |setting| evidence(setting, Smc::default().into())),
+    ("nested", |setting| evidence(setting, Nested::default().into())),
+    ("rare-event", |setting| {
+        let event =
+            RareEvent::under(|x: &[f64]| setting.scale() * x[0], Normal::STANDARD).above(3.0);
+        whole(run!(setting, event.particles(64).populations(4)))
     }),
     ("bounded", |setting| {
         let valley = |x: &[f64]| (x[0] - x[1] * x[1]).abs() + setting.scale() * x[0];

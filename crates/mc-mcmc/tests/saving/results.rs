@@ -86,7 +86,7 @@ fn json_has_names_for_numbers_that_are_not_finite() {
     let draws = Draws::from_array(Array3::from_shape_fn((1, 4, 1), |(_, i, _)| values[i])).unwrap();
     let expected = json!({
         "chains": 1, "draws": 4, "names": ["x[0]"], "values": [1.5, "NaN", "inf", "-inf"],
-        "sample_stats": [], "stop": null, "warnings": [],
+        "sample_stats": [], "stop": null, "warnings": [], "walkers": null,
     });
     assert_eq!(serde_json::to_value(&draws).unwrap(), expected);
 }
