@@ -71,6 +71,14 @@ pub enum Error {
         /// The parameter that is most involved.
         parameter: String,
     },
+    /// The evidence was asked of a model with a prior whose integral is not known to be 1.
+    #[error("the evidence needs normalised priors, and that of `{name}` is not: {reason}")]
+    UnnormalisedPrior {
+        /// The parameter.
+        name: String,
+        /// Why its prior is not normalised.
+        reason: &'static str,
+    },
     /// A list has the wrong length.
     #[error("{name} must be {expected}, got {got}")]
     Size {

@@ -9,6 +9,7 @@
 //! | Choose distributions | The functions of the [`prelude`]; [`Distribution`] truncates, censors and orders them |
 //! | Sample it | [`Model::sample`], which gives a [`Fit`] |
 //! | Check it | [`Model::prior_predictive`], [`Fit::posterior_predictive`], [`Fit::leave_one_out`] |
+//! | Compare it with another | [`Model::evidence`], [`Fit::ln_evidence`], [`Fit::leave_one_out`] |
 //! | Find its peak | [`Model::mode`], [`Model::laplace`] |
 //! | Extend it | [`Family`], [`Operation`], [`Expr::map`] |
 

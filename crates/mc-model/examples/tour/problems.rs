@@ -4,10 +4,10 @@ use std::error::Error;
 
 use mc_chain::{Chain, LinkGraph, PageRank};
 use mc_dist::prelude::*;
-use mc_dist::{Exponential, Normal, NumericInverse};
+use mc_dist::{Exponential, Independent, Normal, NumericInverse, UniformBox};
 use mc_integrate::{Estimate, Importance, Integral, Simulation, Sobol, Tally, Vegas};
 use mc_mcmc::rand::Rng;
-use mc_mcmc::{RandomWalk, Sampler, Stream};
+use mc_mcmc::{Evidence, Nested, RandomWalk, RareEvent, Sampler, Stream};
 use mc_model::prelude::{Model, cauchy, normal};
 use ndarray::array;
 
@@ -16,7 +16,7 @@ use crate::line::Line;
 type Lines = Result<Vec<Line>, Box<dyn Error>>;
 type Problem = fn(Seed) -> Lines;
 
-pub const ALL: [(&str, Problem); 11] = [
+pub const ALL: [(&str, Problem); 13] = [
     ("mc-rng", coprime_words),
     ("mc-dist", root_of_an_exponential),
     ("mc-dist", density_of_your_own),
@@ -27,6 +27,8 @@ pub const ALL: [(&str, Problem); 11] = [
     ("mc-chain", alofi_simulated),
     ("mc-chain", four_pages),
     ("mc-mcmc", bent_coin),
+    ("mc-mcmc", egg_box),
+    ("mc-mcmc", either_of_two_failures),
     ("mc-model", eight_schools),
 ];
 
@@ -146,6 +148,26 @@ fn bent_coin(seed: Seed) -> Lines {
         draws.expectation(|x| x[0])?,
         46.0 / 102.0,
     )])
+}
+
+/// A likelihood with eighteen narrow peaks (Feroz, Hobson and Bridges, 2009).
+fn egg_box(seed: Seed) -> Lines {
+    let ln_likelihood = |x: &[f64]| (2.0 + (x[0] / 2.0).cos() * (x[1] / 2.0).cos()).powi(5);
+    let prior = UniformBox::new(vec![0.0..=10.0 * std::f64::consts::PI; 2])?;
+    let evidence = Evidence::under(ln_likelihood, prior).method(Nested::default());
+    let posterior = evidence.populations(24).run(seed)?;
+    Ok(vec![Line::estimated(
+        "Egg box: ln Z, by nested sampling",
+        posterior.ln_evidence(),
+        235.855_940,
+    )])
+}
+
+fn either_of_two_failures(seed: Seed) -> Lines {
+    let event =
+        RareEvent::under(|x: &[f64]| x[0].max(x[1]), Independent::new([Normal::STANDARD; 2])?);
+    let chance = event.above(5.0).populations(32).run(seed)?;
+    Ok(vec![Line::estimated("P(max of two Z > 5), by splitting", chance, 5.733_031e-7)])
 }
 
 /// The effect of coaching on test scores in eight schools (Rubin, 1981). School `j` has the effect

@@ -1,5 +1,6 @@
 //! Fitting a model, and what follows from a fit.
 
+mod evidence;
 mod leave_one_out;
 mod mode;
 mod optimiser;

@@ -110,6 +110,10 @@ impl Model {
         same_size("the number of unconstrained coordinates", self.dimension(), position.len())
     }
 
+    pub(crate) fn number(&self) -> u32 {
+        self.0.number
+    }
+
     pub(crate) fn graph(&self) -> &Graph {
         &self.0.graph
     }

@@ -72,7 +72,7 @@ impl Model {
         Ok(all)
     }
 
-    fn draw_parameter(
+    pub(crate) fn draw_parameter(
         &self,
         parameter: &Parameter,
         evaluation: &Evaluation<'_>,

@@ -99,7 +99,7 @@ impl Statement {
         self.parameters.iter().map(|parameter| parameter.ln_prior).chain(self.likelihood_terms())
     }
 
-    fn likelihood_terms(&self) -> impl Iterator<Item = Id> {
+    pub fn likelihood_terms(&self) -> impl Iterator<Item = Id> {
         self.observations
             .iter()
             .map(|observation| observation.ln_likelihood)

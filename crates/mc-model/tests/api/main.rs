@@ -2,6 +2,7 @@
 
 mod constraints;
 mod distributions;
+mod evidence;
 mod gradients;
 mod mistakes;
 mod running;
