@@ -15,6 +15,8 @@ pub enum Selection {
     All,
     /// The whole jobs, and the kernels that they rest on.
     Jobs,
+    /// Evidence, rare events, filters and ensembles.
+    Populations,
     Layer(Layer),
 }
 
@@ -24,7 +26,8 @@ impl FromStr for Selection {
     fn from_str(name: &str) -> Result<Self> {
         match name {
             "jobs" => Ok(Self::Jobs),
-            _ => name.parse().map(Self::Layer).context("give `jobs` or a layer"),
+            "populations" => Ok(Self::Populations),
+            _ => name.parse().map(Self::Layer).context("give `jobs`, `populations` or a layer"),
         }
     }
 }
@@ -34,10 +37,12 @@ impl Selection {
     fn tables(self) -> Vec<String> {
         match self {
             Self::Jobs => ["jobs", "slices", "mkl"].map(String::from).into(),
+            Self::Populations => vec!["populations".to_owned()],
             Self::Layer(Layer::Integrate) => ["integrate", "judgement"].map(String::from).into(),
             Self::Layer(layer) => vec![layer.to_string()],
             Self::All => {
-                let parts = [Self::Jobs].into_iter().chain(Layer::ALL.map(Self::Layer));
+                let parts =
+                    [Self::Jobs, Self::Populations].into_iter().chain(Layer::ALL.map(Self::Layer));
                 parts.flat_map(Self::tables).chain(["limits".to_owned()]).collect()
             }
         }
@@ -71,9 +76,14 @@ fn install_peers() -> Result<PathBuf> {
         eprintln!("Installing the Python peers into {}.", environment.display());
         succeed(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
     }
-    let mut pip = Command::new(&python);
-    pip.args(["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--requirement"]);
-    succeed(pip.arg(root().join("benches/peers/requirements.txt"))).map(|()| python)
+    let pip = || {
+        let mut pip = Command::new(&python);
+        pip.args(["-m", "pip", "install", "--quiet", "--disable-pip-version-check"]);
+        pip
+    };
+    succeed(pip().arg("--requirement").arg(root().join("benches/peers/requirements.txt")))?;
+    // It asks for NumPy 1, which would slow the other peers, and it works with NumPy 2.
+    succeed(pip().args(["--no-deps", "particles"])).map(|()| python)
 }
 
 fn processor() -> String {

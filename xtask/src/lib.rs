@@ -3,6 +3,7 @@
 
 pub mod files;
 pub mod models;
+pub mod particle_jobs;
 pub mod posteriors;
 
 #[cfg(doctest)]
@@ -18,6 +19,9 @@ pub mod posteriors;
 #[doc = include_str!("../../docs/continuous-time.md")]
 #[doc = include_str!("../../docs/mcmc.md")]
 #[doc = include_str!("../../docs/models.md")]
+#[doc = include_str!("../../docs/evidence.md")]
+#[doc = include_str!("../../docs/rare-events.md")]
+#[doc = include_str!("../../docs/filtering.md")]
 #[doc = include_str!("../../docs/annealing.md")]
 #[doc = include_str!("../../docs/spins-and-fields.md")]
 #[doc = include_str!("../../docs/reproducibility.md")]

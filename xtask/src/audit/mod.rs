@@ -6,9 +6,13 @@
 mod case;
 mod chains;
 mod derived;
+mod ensembles;
+mod evidence;
+mod filters;
 mod integrals;
 mod lattices;
 mod paths;
+mod rare_events;
 mod series;
 mod weighted;
 
@@ -152,6 +156,10 @@ pub fn run(Options { seed, runs, family, case, output }: Options) -> Result<()> 
         weighted::FAMILIES,
         series::FAMILIES,
         chains::FAMILIES,
+        ensembles::FAMILIES,
+        evidence::FAMILIES,
+        rare_events::FAMILIES,
+        filters::FAMILIES,
     ];
     let mut families: Vec<&Family> = all.into_iter().flatten().collect();
     if let Some(part) = &family {
