@@ -11,6 +11,7 @@ from scipy.stats import qmc
 from scipy.stats.sampling import NumericalInversePolynomial
 
 import jobs
+import populations
 
 rng = np.random.Generator(np.random.SFC64(1))  # NumPy's fastest
 
@@ -163,7 +164,7 @@ def anneal(dimension, name, bound, seed):
 
 for line in sys.stdin:
     request, items, *rest = line.split()
-    if measure := {"genz": integrate, "anneal": anneal, "asian": jobs.asian}.get(request):
+    if measure := {"genz": integrate, "anneal": anneal, "asian": jobs.asian, "populations": populations.run}.get(request):
         print(*measure(items, *rest), flush=True)
         continue
     run = job(request, int(items))

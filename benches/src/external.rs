@@ -5,6 +5,8 @@
 //! The request `genz` goes on with `method seed family dimension scales... shifts...`, and is
 //! answered with the seconds and the value of one integration. The request `asian` goes on with
 //! `peer replicates seed`, and is answered with the seconds and the standard error of one price.
+//! The request `populations` goes on with a peer, two of its settings and a seed, and is answered
+//! with the seconds, the estimate and the evaluations of one run.
 
 use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader, Write};

@@ -7,6 +7,7 @@ pub(crate) mod command;
 pub(crate) mod instructions;
 pub(crate) mod model_sizes;
 pub(crate) mod nuts;
+pub(crate) mod populations;
 mod same_error;
 pub(crate) mod scale;
 pub(crate) mod stan;
