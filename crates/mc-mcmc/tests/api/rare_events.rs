@@ -56,7 +56,8 @@ fn common_event_is_plain_sampling() {
 #[test]
 fn event_that_is_not_reached_gets_a_bound() {
     // The first score stops rising, the second has a peak, and the third gives no guidance.
-    let cases: [(fn(&[f64]) -> f64, f64, f64); 3] = [
+    type Score = fn(&[f64]) -> f64;
+    let cases: [(Score, f64, f64); 3] = [
         (|x| x[0].min(2.0), 2.0, 1e-4),
         (|x| -x[0] * x[0], 0.0, 1e-11),
         (|x| f64::from(x[0] > 6.0) * 4.0, 0.0, 1e-3),

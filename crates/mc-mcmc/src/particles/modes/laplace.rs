@@ -21,6 +21,13 @@ struct Stencil {
     length: f64,
 }
 
+struct Derivatives {
+    /// That of the log density, at the peak.
+    gradient: DVector<f64>,
+    /// The negative Hessian of the log likelihood.
+    curvature: DMatrix<f64>,
+}
+
 impl Climber<'_> {
     /// Improves on a point near a peak. Returns `None` if the density is 0 too close to it.
     pub(super) fn approximate(
@@ -36,7 +43,10 @@ impl Climber<'_> {
             for (axis, stencil) in stencils.iter_mut().enumerate() {
                 *stencil = self.fit_stencil(&peak, axis, stencil.length, widths[axis])?;
             }
-            let Some((gradient, curvature)) = self.differentiate(&peak, &stencils)? else { break };
+            let Some(Derivatives { gradient, curvature }) = self.differentiate(&peak, &stencils)?
+            else {
+                break;
+            };
             let Some(matrix) = make_definite(curvature, prior_precisions) else { break };
             let step = matrix.clone().cholesky().map_or(gradient.clone(), |x| x.solve(&gradient));
             precision = Some(matrix);
@@ -97,12 +107,11 @@ impl Climber<'_> {
         Ok(found)
     }
 
-    /// The gradient of the log density at the peak, and the log likelihood's negative Hessian.
     fn differentiate(
         &mut self,
         peak: &Evaluated,
         stencils: &[Stencil],
-    ) -> Result<Option<(DVector<f64>, DMatrix<f64>)>, Error> {
+    ) -> Result<Option<Derivatives>, Error> {
         let dimension = stencils.len();
         let shifted = peak.position.iter().zip(stencils).map(|(x, stencil)| x + stencil.shift);
         let centre = self.evaluate(shifted.collect())?;
@@ -129,7 +138,7 @@ impl Climber<'_> {
                 (curvature[(i, j)], curvature[(j, i)]) = (entry, entry);
             }
         }
-        Ok(Some((gradient, curvature)))
+        Ok(Some(Derivatives { gradient, curvature }))
     }
 }
 
