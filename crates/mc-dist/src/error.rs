@@ -125,6 +125,69 @@ pub enum Error {
         /// The size of the violation, on the scale of a correlation.
         excess: f64,
     },
+    /// An entry of a correlation matrix broke a rule.
+    #[error("a correlation must be {rule}, got {value:?} at row {row}, column {column}")]
+    CorrelationEntry {
+        /// What it must be.
+        rule: &'static str,
+        /// Its row.
+        row: usize,
+        /// Its column.
+        column: usize,
+        /// The entry.
+        value: f64,
+    },
+    /// No variables can have all these correlations at once.
+    #[error(
+        "the correlations contradict each other, most of all among the variables {variables:?}: the matrix has an eigenvalue of {least_eigenvalue:.3e}; change them, or take the valid matrix that `nearest_correlation` gives"
+    )]
+    ContradictoryCorrelations {
+        /// The indices of those that weigh most in that eigenvalue's vector.
+        variables: Vec<usize>,
+        /// The least eigenvalue, which is negative. Rank correlations have been converted to
+        /// ordinary ones first.
+        least_eigenvalue: f64,
+    },
+    /// A value that is fitted by a discrete distribution is not a whole number.
+    #[error("data[{index}] must be a whole number, got {value:?}")]
+    NotACount {
+        /// Its place in the data.
+        index: usize,
+        /// The value.
+        value: f64,
+    },
+    /// The data for a fit have no spread.
+    #[error("{family} cannot be fitted to data that all equal {value:?}")]
+    ConstantData {
+        /// The distribution's name.
+        family: &'static str,
+        /// The one value.
+        value: f64,
+    },
+    /// A likelihood rises towards the edge of a parameter's range, or is flat.
+    #[error(
+        "the likelihood of {family} has no clear maximum: the search ended with {parameter} at {value:.4e}; fit a simpler family, or more data"
+    )]
+    NoMaximum {
+        /// The distribution's name.
+        family: &'static str,
+        /// The parameter that had moved furthest.
+        parameter: &'static str,
+        /// Its last value.
+        value: f64,
+    },
+    /// No distribution of a family has two given quantiles, within the range of `f64`.
+    #[error(
+        "found no {family} with the quantiles {quantiles:?} at the probabilities {probabilities:?}"
+    )]
+    UnreachableQuantiles {
+        /// The distribution's name.
+        family: &'static str,
+        /// The probabilities, in rising order.
+        probabilities: [f64; 2],
+        /// Their quantiles.
+        quantiles: [f64; 2],
+    },
     /// A distribution that lies in a subspace has no density.
     #[error("the distribution has no density: its rank is {rank} in {dimension} dimensions")]
     Singular {

@@ -2,7 +2,7 @@
 //!
 //! Such a checkpoint is recognised by a checksum of some work that is done again. That work, the
 //! user's function included, must get the very bits that it got then. So each kernel whose output
-//! has changed since asks [`is_active`], and then takes a plain scalar path.
+//! has changed since asks `is_active`, and then takes a plain scalar path.
 
 use std::cell::Cell;
 

@@ -4,16 +4,18 @@
 //!
 //! | You have | Use |
 //! | --- | --- |
-//! | A named distribution | [`Normal`], [`Gamma`], [`Poisson`] and twenty more; [`Univariate`] lists what each can do |
+//! | A named distribution | [`Normal`], [`Gamma`], [`Poisson`] and two dozen more; [`Univariate`] lists what each can do |
 //! | A density | [`NumericInverse`] for many draws; [`AdaptiveRejection`] or [`Rejection`] for few |
 //! | A CDF or a quantile function | [`Inverse`] |
 //! | Weights, or a recurrence | [`Categorical`], [`Alias`], [`GuideTable`], [`Recurrence`] |
 //! | Other distributions | [`Truncated`], [`Mixture`], [`Transformed`], [`OrderStatistic`], [`Extreme`] |
 //! | A multivariate distribution | [`MultivariateNormal`], [`MultivariateT`], [`Dirichlet`], [`Multinomial`], [`Independent`], [`Successive`] |
+//! | Dependent variables with any marginals | [`Copula`], [`nearest_correlation`] |
 //! | A random path | [`BrownianMotion`], [`GeometricBrownianMotion`]; [`Sde`] and [`SdeSolver`] |
 //! | A slice of numbers | [`Univariate::quantile_in_place`], [`Univariate::cdf_in_place`], [`Continuous::ln_pdf_in_place`], and the [`vector`] functions |
 //! | A shape | [`UniformBox`], [`UniformBall`], [`UniformSphere`], [`Region`], [`UnderCurve`] |
-//! | Data | [`Ecdf`], [`Histogram`], [`Moments`], [`Covariance`], [`PrincipalComponents`] |
+//! | Two quantiles | [`LogNormal::from_quantiles`] and its like |
+//! | Data | [`Gamma::fit`] and its like, [`Ecdf`], [`Histogram`], [`Moments`], [`Covariance`], [`PrincipalComponents`] |
 //!
 //! # Adding a distribution
 //!
@@ -34,10 +36,12 @@ extern crate mc_rng;
 mod bulk;
 mod composition;
 mod continuous;
+mod copula;
 mod describe;
 mod discrete;
 mod empirical;
 mod error;
+mod fit;
 #[doc(hidden)]
 pub mod format_1;
 mod inversion;
@@ -57,20 +61,23 @@ pub use composition::{
     AnyContinuous, AnyLaw, Atom, Extreme, Mixture, OrderStatistic, Transformed, Truncated,
 };
 pub use continuous::{
-    Beta, Cauchy, ChiSquare, Exponential, Gamma, Gumbel, Laplace, LogNormal, Normal, NormalMethod,
-    NormalSampler, Pareto, Rayleigh, Semicircle, StudentT, Triangular, Uniform, Weibull,
+    Beta, Cauchy, ChiSquare, Exponential, Gamma, GeneralisedExtremeValue, GeneralisedPareto,
+    Gumbel, Laplace, LogNormal, Normal, NormalMethod, NormalSampler, Pareto, Pert, Rayleigh,
+    Semicircle, StudentT, Triangular, Uniform, Weibull,
 };
+pub use copula::{Copula, CopulaFamily, Joint, Marginal, nearest_correlation};
 pub use discrete::{
     Bernoulli, Binomial, Categorical, DiscreteUniform, Geometric, Hypergeometric, NegativeBinomial,
     Poisson,
 };
 pub use empirical::{Covariance, Ecdf, Histogram, Moments, PrincipalComponents};
 pub use error::Error;
+pub use fit::{Fitted, FittedParameter};
 pub use inversion::{
     Alias, FromCdf, FromQuantile, GuideTable, Inverse, NumericInverse, Recurrence,
 };
 pub use mc_rng::special::Tails;
-pub use mc_rng::{Description, InvalidParameter, Rule, Seed, Stream};
+pub use mc_rng::{Description, InvalidParameter, Rule, Seed, Stream, TestResult};
 pub use multivariate::{
     Dirichlet, Independent, Multinomial, MultivariateNormal, MultivariateT, Successive,
     UniformBall, UniformBox, UniformSphere,

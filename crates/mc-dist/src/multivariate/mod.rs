@@ -25,7 +25,7 @@ pub use successive::Successive;
 pub use uniform_box::UniformBox;
 
 /// Checks a dimension that is given as a number, and that one point fits in memory.
-fn check_dimension(dimension: usize) -> Result<(), Error> {
+pub(crate) fn check_dimension(dimension: usize) -> Result<(), Error> {
     let count = Rule::AtLeast(1.0).check("dimension", dimension as f64)?;
     Rule::AtMost(1e9).check("dimension", count)?;
     check_memory(8.0 * count, || format!("a point of {dimension} coordinates"))
@@ -39,7 +39,7 @@ pub(crate) fn point<R: Rng + ?Sized>(distribution: &impl Multivariate, rng: &mut
 }
 
 /// The part of a slice that whole points fill.
-fn whole_points(coordinates: &mut [f64], dimension: usize) -> &mut [f64] {
+pub(crate) fn whole_points(coordinates: &mut [f64], dimension: usize) -> &mut [f64] {
     let length = coordinates.len() / dimension * dimension;
     &mut coordinates[..length]
 }

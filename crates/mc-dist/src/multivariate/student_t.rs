@@ -8,7 +8,7 @@ use crate::bulk::{BLOCK, saturate};
 use crate::parameter::shape;
 use crate::prelude::*;
 use crate::special::{HALF_LN_TAU, ln_rising};
-use crate::{ChiSquare, Description, Error, MultivariateNormal, describe};
+use crate::{Beta, ChiSquare, Description, Error, MultivariateNormal, Normal, describe};
 
 /// The multivariate t distribution: a multivariate normal point, scaled about its mean by
 /// `√(ν / χ²)`.
@@ -103,6 +103,41 @@ impl Multivariate for MultivariateT {
                 place(point, location, chi_square);
             }
         }
+    }
+
+    fn map_cube(&self, coordinates: &mut [f64]) -> Result<(), Error> {
+        Normal::STANDARD.quantile_in_place(whole_points(coordinates, self.dimension()));
+        self.map_normals(coordinates)
+    }
+
+    /// Standard normal and uncorrelated t points are both spherical, so only a point's length is
+    /// mapped, to that of the same probability. Dividing by a chi-square variable would need one
+    /// more coordinate than there is.
+    fn map_normals(&self, coordinates: &mut [f64]) -> Result<(), Error> {
+        let dimension = self.dimension();
+        // With more degrees of freedom, the rounding of the beta variable would be the greater
+        // error.
+        let degrees = self.degrees.min(1e9);
+        let of_squares = ChiSquare::new(dimension as f64)?;
+        // This is the distribution of `ν / (ν + r²)`, for the length `r` of a t point.
+        let of_shares = Beta::new(0.5 * degrees, 0.5 * dimension as f64)?;
+        let square = |point: &[f64]| point.iter().map(|z| z * z).sum::<f64>().max(1e-300);
+        for points in whole_points(coordinates, dimension).chunks_mut(BLOCK * dimension) {
+            let squares: Vec<f64> = points.chunks(dimension).map(square).collect();
+            let mut values = squares.clone();
+            of_squares.cdf_in_place(&mut values);
+            for (value, &square) in values.iter_mut().zip(&squares) {
+                *value = if *value > 0.999 { of_squares.sf(square) } else { 1.0 - *value };
+            }
+            of_shares.quantile_in_place(&mut values);
+            for ((point, share), square) in points.chunks_mut(dimension).zip(values).zip(squares) {
+                let factor = (degrees * (1.0 - share) / share.max(1e-280) / square).sqrt();
+                point.iter_mut().for_each(|z| *z *= factor);
+            }
+            self.normal.map_normals(points)?;
+            points.iter_mut().for_each(|x| *x = saturate(*x));
+        }
+        Ok(())
     }
 
     fn describe_distribution(&self) -> Description {

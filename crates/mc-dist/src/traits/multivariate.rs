@@ -26,8 +26,8 @@ pub trait Multivariate {
     ///
     /// If the distribution has no such map. Distributions on the line,
     /// [`UniformBox`](crate::UniformBox), [`MultivariateNormal`](crate::MultivariateNormal),
-    /// [`BrownianMotion`](crate::BrownianMotion) and [`Independent`](crate::Independent) parts of
-    /// these have one.
+    /// [`BrownianMotion`](crate::BrownianMotion), [`MultivariateT`](crate::MultivariateT),
+    /// [copulas](crate::Copula) and [`Independent`](crate::Independent) parts of these have one.
     fn map_cube(&self, _coordinates: &mut [f64]) -> Result<(), Error> {
         Err(Error::NoCubeMap { law: std::any::type_name::<Self>() })
     }

@@ -66,7 +66,7 @@ pub(super) fn exp_of_sum<S: Simd>(x: Vector<S>, correction: Vector<S>) -> Vector
 }
 
 #[inline(always)]
-pub(super) fn exp_m1<S: Simd>(x: Vector<S>) -> Vector<S> {
+pub(crate) fn exp_m1<S: Simd>(x: Vector<S>) -> Vector<S> {
     // Below -40 the result rounds to -1.
     let Reduced { power, high, low } =
         Reduced::of(x.simd_lt(-40.0).select(splat(x, -40.0), x), splat(x, -0.0));

@@ -61,7 +61,7 @@ fn continuous(law: impl Bulk<f64> + Continuous + Univariate + Clone + 'static) -
     Named { ln_densities: Box::new(move |values| own.ln_pdf_in_place(values)), ..erase(law) }
 }
 
-pub const NAMES: [&str; 24] = [
+pub const NAMES: [&str; 27] = [
     "uniform",
     "normal",
     "log_normal",
@@ -78,6 +78,9 @@ pub const NAMES: [&str; 24] = [
     "pareto",
     "triangular",
     "semicircle",
+    "pert",
+    "generalised_extreme_value",
+    "generalised_pareto",
     "bernoulli",
     "binomial",
     "geometric",
@@ -107,6 +110,9 @@ pub fn named(name: &str, p: &[f64]) -> Result<Named, Error> {
         "pareto" => continuous(Pareto::new(p[0], p[1])?),
         "triangular" => continuous(Triangular::new(p[0], p[1], p[2])?),
         "semicircle" => continuous(Semicircle::new(p[0], p[1])?),
+        "pert" => continuous(Pert::new(p[0], p[1], p[2])?),
+        "generalised_extreme_value" => continuous(GeneralisedExtremeValue::new(p[0], p[1], p[2])?),
+        "generalised_pareto" => continuous(GeneralisedPareto::new(p[0], p[1], p[2])?),
         "bernoulli" => erase(Bernoulli::new(p[0])?),
         "binomial" => erase(Binomial::new(p[0] as u64, p[1])?),
         "geometric" => erase(Geometric::trials(p[0])?),

@@ -91,6 +91,24 @@ def semicircle(x, c, r):
         return log(2 * sqrt(1 - z * z) / pi / r), lower((z * sqrt(1 - z * z) + mp.asin(z)) / pi + 0.5)
 
 
+def pert_shapes(a, m, b):
+    return 1 + 4 * (m - a) / (b - a), 1 + 4 * (b - m) / (b - a)
+
+
+def pert(x, a, m, b):
+    (p, q), y, rest = pert_shapes(a, m, b), (x - a) / (b - a), (b - x) / (b - a)
+    return (p - 1) * log(y) + (q - 1) * log(rest) - ln_beta(p, q) - log(b - a), beta_tails(p, q, y, rest)
+
+
+def reduced(x, m, s, k):
+    return log1p(k * (x - m) / s) / k if k else (x - m) / s
+
+
+def extreme_value(x, m, s, k):
+    y = reduced(x, m, s, k)
+    return -(1 + k) * y - exp(-y) - log(s), hazard(exp(-y))[::-1]
+
+
 def hypergeometric(k, total, marked, drawn):
     ln_mass = lambda k: ln_choose(marked, k) + ln_choose(total - marked, drawn - k) - ln_choose(total, drawn)
     way = 1 if k > marked * drawn / total else -1
@@ -133,6 +151,11 @@ LAWS = [
      lambda x, m, a: (log(a / x) - a * log(x / m), hazard(a * log(x / m)))),
     ("triangular", [(0, 1, 4), (0, 0, 1), (-1e200, 0, 0), (0, 1e-12, 1)], lambda a, m, b: stats.triang((m - a) / (b - a), a, b - a), triangular),
     ("semicircle", [(0, 1), (1e200, 1e200)], stats.semicircular, semicircle),
+    ("pert", [(2, 3, 10), (0, 0, 1), (-1e200, -3e199, 0)], lambda a, m, b: stats.beta(*pert_shapes(a, m, b), a, b - a), pert),
+    ("generalised_extreme_value", [(0, 1, 0), (0, 1, 0.25), (3, 2, -0.25), (0, 1e-100, 1e-9), (-5, 1e100, 2)],
+     lambda m, s, k: stats.genextreme(-k, m, s), extreme_value),
+    ("generalised_pareto", [(0, 1, 0), (0, 1, 0.25), (3, 2, -0.25), (0, 1e-100, 1e-9), (0, 1e100, 2)], lambda m, s, k: stats.genpareto(k, m, s),
+     lambda x, m, s, k: (-(1 + k) * reduced(x, m, s, k) - log(s), hazard(reduced(x, m, s, k)))),
     ("bernoulli", [(0.3,), (1e-300,)], stats.bernoulli, lambda k, p: (log1p(-p), lower(1 - p))),
     ("binomial", [(20, 0.4), (100, 0.3), (900, 0.999), (16e6, 3.1444753148558566e-10), (2**31, 1e-100), (1e6, 0.5), (1e15, 0.3)],
      lambda n, p: stats.binom(int(n), p),
@@ -165,7 +188,7 @@ for name, parameter_sets, scipy_law, exact in LAWS:
     for parameters in parameter_sets:
         law = scipy_law(*parameters)
         for x in points(law):
-            if law.std() > 0 and abs(x - law.mean()) > 1e3 * law.std() + 1e3 and name not in ("pareto", "student_t", "log_normal", "weibull"):
+            if law.std() > 0 and abs(x - law.mean()) > 1e3 * law.std() + 1e3 and name not in ("pareto", "student_t", "log_normal", "weibull", "generalised_pareto", "generalised_extreme_value"):
                 continue
             try:
                 ln_density, tails = exact(mpf(x), *map(mpf, parameters))

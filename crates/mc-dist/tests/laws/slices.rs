@@ -79,7 +79,10 @@ pub fn assert_like_single_values(name: &str, case: &Named, probabilities: &[f64]
     }
     let points = [points, &quantiles].concat();
     for (&x, got) in points.iter().zip(mapped(&points, |x| law.cdf_in_place(x))) {
-        check("CDF", x, got, &|x| law.cdf(x), 1e-305);
+        // Subtracting a location rounds the argument to that location's last digit.
+        let rounding = if crosses_zero { f64::EPSILON * median } else { 0.0 };
+        let blur = (law.cdf(x + rounding) - law.cdf(x - rounding)).max(1e-305);
+        check("CDF", x, got, &|x| law.cdf(x), blur);
     }
     for (&x, got) in points.iter().zip(mapped(&points, &case.ln_densities)) {
         check("log density", x, got, &case.ln_density, 1e-11);

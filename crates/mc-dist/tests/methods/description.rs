@@ -37,6 +37,9 @@ fn description_depends_on_the_type_and_on_every_parameter_and_nothing_else() {
         [a = 0, b = 3] Semicircle::new(a, b)?;
         [a = 2, b = 0, c = 3] StudentT::with_location_scale(a, b, c)?;
         [a = 0, b = 3, c = 9] Triangular::new(a, b, c)?;
+        [a = 0, b = 3, c = 9] Pert::new(a, b, c)?;
+        [a = 0, b = 3, c = 1] GeneralisedExtremeValue::new(a, b, c)?;
+        [a = 0, b = 3, c = 1] GeneralisedPareto::new(a, b, c)?;
         [a = 0, b = 3] Uniform::new(a, b)?;
         [a = 2, b = 3] Weibull::with_scale(a, b)?;
         [p = 0] Bernoulli::new(p / 9.0)?;
@@ -63,6 +66,9 @@ fn description_depends_on_the_type_and_on_every_parameter_and_nothing_else() {
     };
     let of_points = cases! { describe_distribution:
         [a = 7] AnyContinuous::new(Rayleigh::new(a)?);
+        [a = 2] Copula::clayton(3, a)?;
+        [a = 2] Copula::gumbel(3, a)?;
+        [a = 2, b = 3] Copula::frank(1, a)?.with_marginals([Poisson::new(b)?])?;
         [a = 2, b = 3] Dirichlet::new(&[a, b])?;
         [a = 0, b = 3, c = 1, d = 4] UniformBox::new([a..=b, c..=d])?;
         [n = 2, r = 3] UniformBall::new(n as usize, r)?;

@@ -1,10 +1,12 @@
 //! The general methods, laws of points, and summaries of data.
 
 mod composition;
+mod copulas;
 mod description;
 mod empirical;
 #[path = "../laws/fit.rs"]
 mod fit;
+mod fitting;
 mod inversion;
 mod linear;
 mod multivariate;

@@ -134,6 +134,10 @@ impl Continuous for Gamma {
     }
 
     fn ln_pdf_in_place(&self, values: &mut [f64]) {
+        // The terms below are as large as the root of the shape, and their rounding would show.
+        if self.shape > 1e9 {
+            return values.iter_mut().for_each(|x| *x = self.ln_pdf(*x));
+        }
         // The density is taken relative to that at the mean, so that large terms do not cancel.
         let units = self.shape.max(1.0);
         let reference = units * self.scale;
