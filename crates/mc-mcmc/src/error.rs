@@ -221,6 +221,14 @@ pub enum Error {
         /// One of them.
         point: Vec<f64>,
     },
+    /// The posterior lies further out in the prior than its quantiles reach.
+    #[error(
+        "the posterior lies beyond the prior's tail probability of 1e-290, past {point:?}; widen the prior or rescale the data, and check that the posterior has a finite integral"
+    )]
+    BeyondPrior {
+        /// A particle at that limit.
+        point: Vec<f64>,
+    },
     /// A rare event has no level.
     #[error("the event needs a level: call `above`, `at_least`, `below` or `at_most`")]
     NoEvent,

@@ -13,6 +13,7 @@ pub const FAMILIES: &[Family] = &[
     Family { name: "filters", kind: WellBehaved, run: ordinary },
     Family { name: "particle-marginal", kind: WellBehaved, run: marginal },
     Family { name: "filters-with-outliers", kind: Hard, run: outliers },
+    Family { name: "filters-with-breaks", kind: Hard, run: breaks },
     Family { name: "filters-that-never-forget", kind: Hard, run: nearly_constant },
 ];
 
@@ -44,6 +45,17 @@ fn outliers(case: &mut Case) -> Result<Option<Outcome>> {
     let mut observations = series(case, system, 50);
     let time = observations.len() - case.count("steps from the end", 1..=5);
     observations[time] = Some(case.uniform("outlier", 3.0..=8.0) * system.noise.hypot(1.5));
+    solve(case, system.model(), system, &observations)
+}
+
+/// A slow random walk, whose observations all shift at one time.
+fn breaks(case: &mut Case) -> Result<Option<Outcome>> {
+    let step = case.log_uniform("step", 0.05..=0.5);
+    let system = LinearGaussian { drift: 0.0, persistence: 1.0, step, noise: 1.0 };
+    let mut observations = series(case, system, 100);
+    let first = observations.len().saturating_sub(case.count("steps from the end", 2..=40));
+    let shift = case.uniform("shift", 1.0..=6.0);
+    observations[first..].iter_mut().flatten().for_each(|y| *y += shift);
     solve(case, system.model(), system, &observations)
 }
 

@@ -1,7 +1,7 @@
 //! Families for rare events by splitting.
 
 use anyhow::Result;
-use mc_dist::{Exponential, Independent, Normal};
+use mc_dist::{Exponential, Independent, MultivariateT, Normal, StudentT, Univariate, ndarray};
 use mc_mcmc::RareEvent;
 
 use super::Family;
@@ -14,6 +14,8 @@ pub const FAMILIES: &[Family] = &[
     Family { name: "splitting-regions", kind: WellBehaved, run: |case| regions(case, 1.0) },
     Family { name: "splitting-ties", kind: WellBehaved, run: ties },
     Family { name: "splitting-thin-slabs", kind: WellBehaved, run: thin_slabs },
+    Family { name: "splitting-corners", kind: WellBehaved, run: corners },
+    Family { name: "splitting-heavy-tails", kind: Hard, run: heavy_tails },
     Family { name: "splitting-uneven-regions", kind: Hard, run: |case| regions(case, 2.5) },
 ];
 
@@ -88,4 +90,28 @@ fn thin_slabs(case: &mut Case) -> Result<Option<Outcome>> {
     let (dimension, gap) = (case.count("dimension", 2..=4), case.log_uniform("gap", 1e-7..=1e-2));
     let event = under_normals(case, &|x| (x[0] - x[1]).abs(), dimension)?.below(gap).populations(8);
     outcome(event.run(case.seed)?, libm::erf(0.5 * gap))
+}
+
+/// All the inputs are above a level, as when a parallel system fails.
+fn corners(case: &mut Case) -> Result<Option<Outcome>> {
+    let count = case.count("dimension", 2..=6);
+    let level = case.uniform("level", 3.0..=5.0) / (count as f64).sqrt() - 0.3;
+    let least = |x: &[f64]| x.iter().copied().fold(f64::MAX, f64::min);
+    let estimate = under_normals(case, &least, count)?.above(level).run(case.seed)?;
+    outcome(estimate, normal_tail(level).powi(count as i32))
+}
+
+/// A sum of the coordinates of a multivariate t distribution.
+fn heavy_tails(case: &mut Case) -> Result<Option<Outcome>> {
+    let (count, freedom) =
+        (case.count("dimension", 1..=5), case.log_uniform("freedom", 1.0..=10.0));
+    let probability = case.log_uniform("probability", 1e-7..=1e-3);
+    let level = StudentT::new(freedom)?.upper_quantile(probability) * (count as f64).sqrt();
+    let inputs =
+        MultivariateT::new(freedom, ndarray::Array1::zeros(count), ndarray::Array2::eye(count))?;
+    let event = RareEvent::under(|x: &[f64]| x.iter().sum::<f64>(), inputs).above(level);
+    outcome(
+        event.particles(case.count("particles", 256..=512)).populations(8).run(case.seed)?,
+        probability,
+    )
 }

@@ -116,10 +116,18 @@ pub enum Warning {
     },
     /// An observation left a particle filter with hardly any particles of weight.
     CollapsedFilter {
-        /// The latest time step at which that happened, from 0.
+        /// The time step at which that happened, from 0.
         time: usize,
-        /// The sum of the populations' effective sample sizes then.
+        /// The effective sample size of the average population then.
         effective_size: f64,
+    },
+    /// Several observations in a row have drawn a particle filter's state further than its
+    /// particles can follow, as after a break in the series.
+    LaggingFilter {
+        /// The time step at which that showed most, from 0.
+        time: usize,
+        /// The standard deviation of the populations' log likelihoods of the recent observations.
+        std_dev: f64,
     },
     /// No particle reached a rare event, so there is only an upper bound on its probability.
     EventNotReached {
@@ -209,7 +217,7 @@ impl fmt::Display for Warning {
             ),
             Self::PopulationsDisagree { spread } => write!(
                 f,
-                "the totals of the populations vary by {spread:.1} times their mean, so some have missed a region that matters; use more particles"
+                "the totals of the populations vary by {spread:.1} times their mean, so their mean is skewed, and some may have missed a region that matters; use more particles"
             ),
             Self::PoorMixing { correlation } => write!(
                 f,
@@ -221,7 +229,11 @@ impl fmt::Display for Warning {
             ),
             Self::CollapsedFilter { time, effective_size } => write!(
                 f,
-                "observation {time} left an effective sample size of only {effective_size:.0}, which biases the filter; use more particles, guide them, or check that observation"
+                "observation {time} left the average population an effective sample size of only {effective_size:.1}, which biases the filter; use more particles, guide them, or check that observation"
+            ),
+            Self::LaggingFilter { time, std_dev } => write!(
+                f,
+                "the populations' log likelihoods of the observations just before {time} differ by {std_dev:.1}, so the particles lag behind the data; use more particles, or let the transition allow for jumps"
             ),
             Self::EventNotReached { nearest_score, bound } => write!(
                 f,

@@ -63,7 +63,7 @@ pub(super) struct Population {
 
 /// What the steps of a population need to know.
 #[derive(Clone, Copy)]
-pub(super) struct Setting<'a> {
+pub(super) struct StepContext<'a> {
     pub problem: Problem<'a>,
     pub kernel: Option<&'a dyn AnyKernel>,
     pub modes: &'a Modes,
@@ -162,6 +162,7 @@ fn indices_where(all: Range<usize>, is_wanted: impl Fn(usize) -> bool) -> Vec<us
 
 impl Level {
     pub const PRIOR: Self = Self { floor: None, power: 0.0 };
+    pub const POSTERIOR: Self = Self { floor: None, power: 1.0 };
 
     /// The logarithm of the factor on the prior, where the score is this.
     #[inline]
@@ -174,7 +175,7 @@ impl Level {
     }
 }
 
-impl Setting<'_> {
+impl StepContext<'_> {
     /// The most dimensions in which proposals have dense covariances. The limits are choices: a
     /// rare event is usually narrow in few directions, and does not repay their cost for as long.
     pub fn max_dense(&self) -> usize {
@@ -218,17 +219,17 @@ impl Population {
     /// <https://doi.org/10.1214/16-AAP1185>. Few particles may be above a plateau, or none. So
     /// there the present particles only serve to choose a number of new batches, which give the
     /// sample.
-    pub fn split(&mut self, setting: Setting<'_>, score: f64) -> Result<Split, Error> {
+    pub fn split(&mut self, context: StepContext<'_>, score: f64) -> Result<Split, Error> {
         let count = self.particles.count();
         let hits = |particles: &Particles| particles.count_where(|own| own > score);
         let (mut batches, mut searched) = (0, 0);
         if self.has_plateau_at(score) {
             let mut found = hits(&self.particles);
-            let may_be_peak = setting.problem.role == Role::LnLikelihood && score.is_finite();
+            let may_be_peak = context.problem.role == Role::LnLikelihood && score.is_finite();
             let most = if may_be_peak { MAX_BATCHES_ON_PEAK } else { MAX_BATCHES };
             searched = 1;
             while found < ENOUGH_HITS && searched < most {
-                self.redraw(setting)?;
+                self.redraw(context)?;
                 (found, searched) = (found + hits(&self.particles), searched + 1);
             }
             // The batches should have a quarter as many particles above as the population has.
@@ -238,7 +239,7 @@ impl Population {
         let (mut at_or_below, mut above) = (empty(), empty());
         for _ in 0..batches.max(1) {
             if batches > 0 {
-                self.redraw(setting)?;
+                self.redraw(context)?;
             }
             above.extend_from(&self.particles, &self.particles.indices_where(|own| own > score));
             if at_or_below.count() == 0 {
@@ -255,19 +256,19 @@ impl Population {
     /// Goes on to the part of the level above the score of a split, which must have particles.
     pub fn raise_floor(
         &mut self,
-        setting: Setting<'_>,
+        context: StepContext<'_>,
         floor: f64,
         split: &Split,
     ) -> Result<(), Error> {
         self.level.floor = Some(floor);
         self.ln_mass += libm::log(split.share_above);
         let weights = Weights::from_ln(&vec![0.0; split.above.count()])?;
-        self.resample_and_move(setting, &split.above, &weights, Movers::LaterCopies)
+        self.resample_and_move(context, &split.above, &weights, Movers::LaterCopies)
     }
 
     /// Goes on to a higher power of the likelihood. Returns the scores of the resampled particles
     /// before they moved: a second sample of the new level.
-    pub fn raise_power(&mut self, setting: Setting<'_>, power: f64) -> Result<Vec<f64>, Error> {
+    pub fn raise_power(&mut self, context: StepContext<'_>, power: f64) -> Result<Vec<f64>, Error> {
         let parents = self.particles.clone();
         let increment = Level { floor: Some(f64::NEG_INFINITY), power: power - self.level.power };
         let ln_weights: Vec<f64> = parents.scores.iter().map(|&x| increment.ln_factor(x)).collect();
@@ -277,24 +278,24 @@ impl Population {
         self.ideal_variance += weights.effective_size().recip() - (parents.count() as f64).recip();
         let scores = weights.resample(&mut self.rng, parents.count()).map(|i| parents.scores[i]);
         let scores = scores.collect();
-        self.resample_and_move(setting, &parents, &weights, Movers::All).map(|()| scores)
+        self.resample_and_move(context, &parents, &weights, Movers::All).map(|()| scores)
     }
 
     /// Replaces the particles by a nearly independent sample of the same level.
-    pub fn redraw(&mut self, setting: Setting<'_>) -> Result<(), Error> {
+    pub fn redraw(&mut self, context: StepContext<'_>) -> Result<(), Error> {
         let count = self.particles.count();
         if self.level == Level::PRIOR {
             self.evaluations += count as u64;
-            self.particles = Particles::from_prior(setting.problem, count, &mut self.rng)?;
+            self.particles = Particles::from_prior(context.problem, count, &mut self.rng)?;
             return Ok(());
         }
         let (parents, weights) = (self.particles.clone(), Weights::from_ln(&vec![0.0; count])?);
-        self.resample_and_move(setting, &parents, &weights, Movers::All)
+        self.resample_and_move(context, &parents, &weights, Movers::All)
     }
 
     fn resample_and_move(
         &mut self,
-        setting: Setting<'_>,
+        context: StepContext<'_>,
         parents: &Particles,
         weights: &Weights,
         movers: Movers,
@@ -304,7 +305,7 @@ impl Population {
         weights.resample_into(&mut self.rng, &mut chosen);
         let mut particles = parents.select(&chosen);
         let has_plateau = self.has_plateau_at(self.median_score());
-        let scarce = setting.modes.scarce(self.level, self.ln_mass, count);
+        let scarce = context.modes.scarce(self.level, self.ln_mass, count);
         let halves = [0..count / 2, count / 2..count];
         for half in 0..2 {
             let (own, other) = (halves[half].clone(), halves[1 - half].clone());
@@ -314,7 +315,7 @@ impl Population {
                 let points = Some(WeightedPoints::with_scores(others, dimension, scores))
                     .filter(|points| points.count() >= MIN_POINTS_TO_FIT)
                     .unwrap_or_else(|| WeightedPoints::new(&self.particles.positions, dimension));
-                Mixture::fit(&points, setting.max_dense(), self.shapes[half].as_ref()).with(&scarce)
+                Mixture::fit(&points, context.max_dense(), self.shapes[half].as_ref()).with(&scarce)
             };
             let does_move =
                 |i: usize| (movers == Movers::All) | (i > 0 && chosen[i] == chosen[i - 1]);
@@ -323,7 +324,7 @@ impl Population {
             let mut group = Group {
                 particles: particles.select(&places),
                 fitted: &|| proposal.get_or_init(fit),
-                stranger: &others[..dimension],
+                warmup_start: &others[..dimension],
                 has_plateau,
                 has_scarce_modes: !scarce.is_empty(),
                 fit_noise: self.shapes[half]
@@ -331,8 +332,8 @@ impl Population {
                     .map_or(0.0, |shape| shape.len() as f64 / count as f64),
                 correlations: vec![1.0; places.len()],
             };
-            let mut mover = Mover::new(setting.problem, self.level, &mut self.rng);
-            self.tuning.decorrelate(&mut mover, setting.kernel, &mut group)?;
+            let mut mover = Mover::new(context.problem, self.level, &mut self.rng);
+            self.tuning.decorrelate(&mut mover, context.kernel, &mut group)?;
             self.evaluations += mover.total_evaluations();
             let moved = group.particles;
             if let Some(proposal) = proposal.into_inner() {

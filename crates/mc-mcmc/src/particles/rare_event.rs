@@ -5,10 +5,10 @@ use std::ops::ControlFlow;
 use mc_dist::{Density, Multivariate};
 use mc_integrate::Integrand;
 
-use super::population::Setting;
+use super::population::StepContext;
 use super::problem::{Coordinates, Problem, Role, Under};
 use super::results::Totals;
-use super::run::{Algorithm, Course, End, Outcome, Settings, Task, population_settings};
+use super::run::{Algorithm, End, Outcome, PopulationRun, Settings, Task, population_settings};
 use crate::run::Watcher;
 use crate::{Description, Error, Estimate, PopulationProgress, Rule, Seed, Warning, WeightedDraws};
 
@@ -34,7 +34,8 @@ use crate::{Description, Error, Estimate, PopulationProgress, Rule, Seed, Warnin
 /// This is the subset simulation of Au and Beck (2001),
 /// <https://doi.org/10.1016/S0266-8920(01)00019-4>, in the form of the adaptive multilevel
 /// splitting of Cérou and Guyader (2007), <https://doi.org/10.1080/07362990601139628>, which is
-/// unbiased.
+/// unbiased for fixed moves. Moves that adapt to the particles leave a bias that falls as their
+/// number grows.
 #[must_use]
 #[doc(alias(
     "subset_simulation",
@@ -83,7 +84,8 @@ impl<'a> RareEvent<'a> {
         }
     }
 
-    /// The event is `score > level`.
+    /// The event is `score > level`. This and the next three each replace any event that was set
+    /// before.
     pub fn above(self, level: f64) -> Self {
         Self { event: Some(Event::Above(level)), ..self }
     }
@@ -180,24 +182,24 @@ impl<'a> RareEvent<'a> {
 }
 
 impl Algorithm for Splitting {
-    fn step(&self, setting: Setting<'_>, course: &mut Course) -> Result<(), Error> {
-        let population = &mut course.population;
+    fn step(&self, context: StepContext<'_>, run: &mut PopulationRun) -> Result<(), Error> {
+        let population = &mut run.population;
         let floor = population.median_score().min(self.level);
-        let split = population.split(setting, floor)?;
+        let split = population.split(context, floor)?;
         let ln_mass = population.ln_mass + libm::log(split.share_above);
         if split.above.count() == 0 {
             // Correlated particles count as half as many independent ones.
             let ln_bound = population.ln_mass - libm::log(0.5 * split.examined as f64);
-            course.end = Some(End::ShortOfEvent { ln_bound });
+            run.end = Some(End::ShortOfEvent { ln_bound });
         } else if floor == self.level {
-            course.keep(&split.above, ln_mass - libm::log(split.above.count() as f64), 0.0);
-            course.end = Some(End::Complete);
+            run.keep(&split.above, ln_mass - libm::log(split.above.count() as f64), 0.0);
+            run.end = Some(End::Complete);
         } else if ln_mass < libm::log(self.min_probability)
             && population.particles.highest_score() <= self.level
         {
-            course.end = Some(End::ShortOfEvent { ln_bound: ln_mass });
+            run.end = Some(End::ShortOfEvent { ln_bound: ln_mass });
         } else {
-            population.raise_floor(setting, floor, &split)?;
+            population.raise_floor(context, floor, &split)?;
         }
         Ok(())
     }
@@ -225,14 +227,14 @@ fn probability(outcome: &Outcome, problem: Problem<'_>) -> Result<Estimate, Erro
 /// With no hit in `n` trials, a probability is below `-ln(1 - c) / n` at the confidence level `c`.
 /// The populations are not pooled, since they may have missed the event for the same reason.
 fn upper_bound(outcome: &Outcome, problem: Problem<'_>) -> Result<Estimate, Error> {
-    let ln_bound = |course: &Course| match course.end {
+    let ln_bound = |run: &PopulationRun| match run.end {
         Some(End::ShortOfEvent { ln_bound }) => ln_bound,
         _ => 0.0,
     };
-    let ln_bounds: Vec<f64> = outcome.courses.iter().map(ln_bound).collect();
+    let ln_bounds: Vec<f64> = outcome.runs.iter().map(ln_bound).collect();
     let unit = Totals::from_ln(&ln_bounds).map_or(0.0, |bounds| libm::exp(bounds.ln_mean()));
     let bound = |confidence: f64| (-unit * libm::log1p(-confidence)).min(1.0);
-    let highest = outcome.courses.iter().map(|course| course.population.particles.highest_score());
+    let highest = outcome.runs.iter().map(|run| run.population.particles.highest_score());
     let nearest_score = problem.role.signed(highest.fold(f64::MIN, f64::max));
     let estimate = Estimate::new(0.0, unit)?
         .with_intervals(|confidence| 0.0..=bound(confidence))?

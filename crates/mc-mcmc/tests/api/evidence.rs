@@ -206,6 +206,15 @@ fn bad_likelihoods_are_refused_with_their_point() {
 }
 
 #[test]
+fn posterior_beyond_the_quantiles_of_the_prior_is_refused() {
+    for method in methods() {
+        let unscaled =
+            Evidence::under(|x: &[f64]| ln_normal(x, 1e3, 5.0), Normal::new(0.0, 10.0).unwrap());
+        assert_refused(unscaled.method(method).particles(64).run(SEED), "of 1e-290, past [369.");
+    }
+}
+
+#[test]
 fn bad_settings_are_refused() {
     let evidence = || Evidence::under(standard_normal, cube(1.0, 2));
     assert_refused(evidence().particles(31).run(SEED), "particles must be at least 32, got 31");

@@ -155,3 +155,22 @@ fn particle_marginal_chains_have_the_exact_posterior() {
     assert_refused(posterior().sampler([f64::NAN]), "NaN");
     assert_refused(posterior().particles(0).sampler([0.0]).unwrap().run(SEED), "particles must");
 }
+
+#[test]
+fn break_in_the_series_gives_a_warning() {
+    let slow = state_space(
+        |rng| Normal::STANDARD.sample(rng),
+        |x: &mut f64, _, rng| *x += 0.3 * Normal::STANDARD.sample(rng),
+        |x, y: &f64, _| Normal::STANDARD.ln_pdf(y - x),
+    );
+    let mut filter = ParticleFilter::new(slow).start(SEED).unwrap();
+    [0.0; 20].iter().try_for_each(|y| filter.observe(y)).unwrap();
+    assert!(filter.ln_likelihood().unwrap().warnings().is_empty());
+    [5.5; 8].iter().try_for_each(|y| filter.observe(y)).unwrap();
+    for estimate in [filter.expectation(|&x| x), filter.ln_likelihood()].map(Result::unwrap) {
+        assert!(
+            matches!(estimate.warnings(), [Warning::LaggingFilter { time: 21.., .. }, ..]),
+            "{estimate}"
+        );
+    }
+}

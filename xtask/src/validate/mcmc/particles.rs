@@ -4,7 +4,6 @@ use anyhow::Result;
 use mc_dist::UniformBox;
 use mc_mcmc::{
     Ensemble, Estimate, Evidence, EvidenceMethod, Nested, ParticleFilter, Sampler, Seed, Smc,
-    Warning,
 };
 use xtask::particle_jobs::{EvidenceJob, LinearGaussian, RareJob, banana};
 
@@ -71,15 +70,16 @@ fn evidence(checks: &mut Checks) -> Result<()> {
     let job = EvidenceJob::SpikeAndSlab;
     let run = |seed| Ok(job.evidence().method(Nested::default()).run(seed)?.ln_evidence());
     unbiased(checks, "ln Z of a spike and slab, by `Nested`", (20, job.ln_evidence()), run)?;
-    let tempered = for_each_seed(checks.size(2, 10), |seed| {
-        job.evidence().run(seed).map(|all| all.ln_evidence())
-    })?;
-    let sees_peak = |estimate: &&Estimate| {
-        estimate.warnings().iter().any(|w| matches!(w, Warning::HigherPeak { .. }))
-    };
-    let warned = tempered.iter().filter(sees_peak).count();
-    let result = format!("{warned} of {} runs warn of the spike", tempered.len());
-    checks.record("ln Z of a spike and slab, by `Smc`", &result, warned == tempered.len());
+    if checks.is_full("tempering on a spike and slab") {
+        let tempered =
+            for_each_seed(10, |seed| job.evidence().run(seed).map(|all| all.ln_evidence()))?;
+        let is_right = |one: &&Estimate| one.interval(0.999).contains(&job.ln_evidence());
+        let (right, wrong): (Vec<_>, Vec<_>) = tempered.iter().partition(is_right);
+        let silent = wrong.iter().filter(|estimate| estimate.warnings().is_empty()).count();
+        let result =
+            format!("{} of 10 runs cover at 99.9%, and {silent} miss with no warning", right.len());
+        checks.record("ln Z of a spike and slab, by `Smc`", &result, silent == 0);
+    }
     Ok(())
 }
 
@@ -153,8 +153,8 @@ fn filters(checks: &mut Checks) -> Result<()> {
             run,
         )?;
     }
-    let observations: Vec<_> =
-        system.simulate(100, &mut Seed::new(0).rng()).into_iter().map(Some).collect();
+    // This series has no outlier, after which the bootstrap filter would rightly warn.
+    let observations: Vec<_> = (0..100).map(|time| Some(2.0 * f64::from(time).sin())).collect();
     let run = |seed| {
         let mut filter = ParticleFilter::new(system.model()).start(seed)?;
         observations.iter().try_for_each(|y| filter.observe(y))?;

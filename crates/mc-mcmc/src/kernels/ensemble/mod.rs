@@ -191,7 +191,8 @@ impl<T: Target> Kernel<T> for Ensemble {
             let second = second + usize::from(second >= first);
             let length =
                 if size < JUMP_SHARE { 1.0 } else { 2.38 / (2.0 * dimension as f64).sqrt() };
-            // One step in ten is up to a hundred times shorter, for narrow and curved targets.
+            // One step in ten is up to a hundred times shorter, for narrow and curved targets: 46
+            // is 10 ln 100.
             let shortening = if size > 0.9 { libm::exp(46.0 * (0.9 - size)) } else { 1.0 };
             // What is left of `choice` is uniform, and varies the length by a few percent.
             let factor = length * shortening * (1.02 - 0.04 * choice);

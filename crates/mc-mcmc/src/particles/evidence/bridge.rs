@@ -98,6 +98,8 @@ impl Draws {
         let errors = parts.each_ref().map(Estimate::relative_error);
         let error = libm::hypot(errors[0], errors[1]);
         let freedom = parts[1].degrees_of_freedom().unwrap_or(count);
+        // The draws of the proposal are many and independent, so the chains set the degrees of
+        // freedom.
         let estimate = Estimate::new(bridge.ln_evidence, error)?
             .with_degrees_of_freedom(freedom)?
             .with_evaluations(2 * own.len() as u64);

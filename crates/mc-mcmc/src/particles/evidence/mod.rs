@@ -105,7 +105,8 @@ impl<'a> Evidence<'a> {
     /// # Errors
     ///
     /// If a setting is wrong, or the log likelihood fails, is NaN or `+inf` at some point, or is
-    /// `-inf` at all the points that are drawn from the prior.
+    /// `-inf` at all the points that are drawn from the prior, or the posterior lies beyond the
+    /// reach of the prior's quantiles.
     pub fn run(&self, seed: Seed) -> Result<Posterior, Error> {
         self.settings.options.with_runner(|runner| self.estimate(runner, seed, None))
     }
@@ -153,9 +154,15 @@ impl<'a> Evidence<'a> {
         };
         let outcome = self.settings.run(runner, task, seed, watcher)?;
         let Some(totals) = outcome.totals() else {
-            let point = problem.point(outcome.courses[0].population.particles.position(0));
+            let point = problem.point(outcome.runs[0].population.particles.position(0));
             return Err(Error::NoLikelihood { points: outcome.evaluations(), point });
         };
+        let last = outcome.runs.iter().map(|run| &run.population.particles.positions);
+        let mut positions = last.flat_map(|all| all.chunks_exact(problem.dimension()));
+        if let Some(position) = positions.find(|position| problem.coordinates.is_at_limit(position))
+        {
+            return Err(Error::BeyondPrior { point: problem.point(position) });
+        }
         let ln_evidence = outcome.judge(totals.ln_estimate()?, &totals);
         Ok(Posterior { ln_evidence, draws: outcome.into_draws(problem, &totals)? })
     }

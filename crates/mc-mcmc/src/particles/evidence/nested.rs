@@ -1,8 +1,8 @@
 //! Nested sampling.
 
 use crate::particles::modes::Climber;
-use crate::particles::population::Setting;
-use crate::particles::run::{Algorithm, Course, End};
+use crate::particles::population::StepContext;
+use crate::particles::run::{Algorithm, End, PopulationRun};
 use crate::{Description, Error, Rule};
 
 /// A removed particle is forgotten once its weight is this far below the total, in logarithms.
@@ -49,45 +49,46 @@ impl Nested {
     }
 
     /// Whether the present particles may stand for all that is left, if the likelihood has this
-    /// peak.
-    fn may_end(&self, course: &Course, peak: f64) -> bool {
-        let (scores, ln_mass) = (&course.population.particles.scores, course.population.ln_mass);
+    /// peak: whether the remaining prior mass times the peak is at most `remaining_share` of the
+    /// evidence, with their own part of it.
+    fn may_end(&self, run: &PopulationRun, peak: f64) -> bool {
+        let (scores, ln_mass) = (&run.population.particles.scores, run.population.ln_mass);
         let mut ratios: Vec<f64> = scores.iter().map(|score| score - peak).collect();
         mc_dist::vector::exp(&mut ratios);
         let left = ratios.iter().sum::<f64>() / ratios.len() as f64;
-        self.remaining_share * (libm::exp(course.ln_total - ln_mass - peak) + left) >= 1.0
+        self.remaining_share * (libm::exp(run.ln_total - ln_mass - peak) + left) >= 1.0
     }
 }
 
 impl Algorithm for Nested {
-    fn step(&self, setting: Setting<'_>, course: &mut Course) -> Result<(), Error> {
+    fn step(&self, context: StepContext<'_>, run: &mut PopulationRun) -> Result<(), Error> {
         let (highest, floor) =
-            (course.population.particles.highest_score(), course.population.median_score());
+            (run.population.particles.highest_score(), run.population.median_score());
         // A plateau may hide a higher region, which `split` looks for.
-        if !course.population.has_plateau_at(floor) && self.may_end(course, highest) {
-            let peak = match course.peak.filter(|&peak| peak >= highest) {
+        if !run.population.has_plateau_at(floor) && self.may_end(run, highest) {
+            let peak = match run.peak.filter(|&peak| peak >= highest) {
                 Some(peak) => peak,
                 None => {
-                    let climbed = Climber::from_best(setting, &mut course.population)?.score;
-                    *course.peak.insert(climbed.max(highest).max(setting.modes.highest_score()))
+                    let climbed = Climber::from_best(context, &mut run.population)?.score;
+                    *run.peak.insert(climbed.max(highest).max(context.modes.highest_score()))
                 }
             };
-            if self.may_end(course, peak) {
-                let last = course.population.particles.clone();
-                course.keep(&last, course.population.ln_mass - libm::log(last.count() as f64), 1.0);
-                course.end = Some(End::Complete);
+            if self.may_end(run, peak) {
+                let last = run.population.particles.clone();
+                run.keep(&last, run.population.ln_mass - libm::log(last.count() as f64), 1.0);
+                run.end = Some(End::Complete);
                 return Ok(());
             }
         }
-        let split = course.population.split(setting, floor)?;
+        let split = run.population.split(context, floor)?;
         let share_of_each = (1.0 - split.share_above) / split.at_or_below.count() as f64;
-        course.keep(&split.at_or_below, course.population.ln_mass + libm::log(share_of_each), 1.0);
-        forget_negligible(course);
+        run.keep(&split.at_or_below, run.population.ln_mass + libm::log(share_of_each), 1.0);
+        forget_negligible(run);
         if split.above.count() == 0 {
-            course.end = Some(End::Complete);
+            run.end = Some(End::Complete);
             return Ok(());
         }
-        course.population.raise_floor(setting, floor, &split)
+        run.population.raise_floor(context, floor, &split)
     }
 
     fn describe(&self) -> Description {
@@ -96,10 +97,10 @@ impl Algorithm for Nested {
 }
 
 /// Drops the first particles that were removed, once those that no longer matter are the majority.
-fn forget_negligible(course: &mut Course) {
-    let count = course.ln_weights.iter().take_while(|&&x| x < course.ln_total - NEGLIGIBLE).count();
-    if 2 * count > course.ln_weights.len() {
-        course.ln_weights.drain(..count);
-        course.positions.drain(..count * course.population.particles.dimension);
+fn forget_negligible(run: &mut PopulationRun) {
+    let count = run.ln_weights.iter().take_while(|&&x| x < run.ln_total - NEGLIGIBLE).count();
+    if 2 * count > run.ln_weights.len() {
+        run.ln_weights.drain(..count);
+        run.positions.drain(..count * run.population.particles.dimension);
     }
 }

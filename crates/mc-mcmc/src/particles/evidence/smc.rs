@@ -3,8 +3,8 @@
 use mc_integrate::Weights;
 
 use crate::particles::modes::Climber;
-use crate::particles::population::{Level, Population, Setting};
-use crate::particles::run::{Algorithm, Course, End};
+use crate::particles::population::{Level, Population, StepContext};
+use crate::particles::run::{Algorithm, End, PopulationRun};
 use crate::{Description, Error, Rule};
 
 /// Sequential Monte Carlo: the particles pass through the prior times rising powers of the
@@ -50,55 +50,55 @@ impl Smc {
     }
 
     /// Finds the next power by bisection on the logarithm of its increment.
-    fn next_power(&self, setting: Setting<'_>, course: &Course) -> f64 {
+    fn next_power(&self, context: StepContext<'_>, run: &PopulationRun) -> f64 {
         let (Population { level, ln_mass, .. }, pilot_scores) =
-            (&course.population, &course.pilot_scores);
+            (&run.population, &run.pilot_scores);
         let power = level.power;
         let scores: Vec<f64> =
             pilot_scores.iter().copied().filter(|score| score.is_finite()).collect();
-        let is_gentle = |increment: f64| {
+        let is_small_enough = |increment: f64| {
             let ln_weights: Vec<f64> = scores.iter().map(|score| increment * score).collect();
             Weights::from_ln(&ln_weights).is_ok_and(|weights| {
                 let next =
                     (Level { power: power + increment, ..*level }, ln_mass + weights.ln_mean());
                 weights.effective_size() >= self.effective_share * scores.len() as f64
-                    && setting.modes.can_keep_up([(*level, *ln_mass), next])
+                    && context.modes.can_keep_up([(*level, *ln_mass), next])
             })
         };
-        if is_gentle(1.0 - power) {
+        if is_small_enough(1.0 - power) {
             return 1.0;
         }
         let (mut low, mut high) = ((1e-6 * power).max(f64::MIN_POSITIVE), 1.0 - power);
         while high > 1.01 * low {
             let middle = low.sqrt() * high.sqrt();
-            *(if is_gentle(middle) { &mut low } else { &mut high }) = middle;
+            *(if is_small_enough(middle) { &mut low } else { &mut high }) = middle;
         }
         (power + low).min(1.0)
     }
 }
 
 impl Algorithm for Smc {
-    fn step(&self, setting: Setting<'_>, course: &mut Course) -> Result<(), Error> {
-        let population = &mut course.population;
-        if course.pilot_scores.is_empty() {
+    fn step(&self, context: StepContext<'_>, run: &mut PopulationRun) -> Result<(), Error> {
+        let population = &mut run.population;
+        if run.pilot_scores.is_empty() {
             if population.level == Level::PRIOR && population.has_plateau_at(f64::NEG_INFINITY) {
-                let split = population.split(setting, f64::NEG_INFINITY)?;
+                let split = population.split(context, f64::NEG_INFINITY)?;
                 if split.above.count() == 0 {
-                    course.end = Some(End::Complete);
+                    run.end = Some(End::Complete);
                     return Ok(());
                 }
-                return population.raise_floor(setting, f64::NEG_INFINITY, &split);
+                return population.raise_floor(context, f64::NEG_INFINITY, &split);
             }
-            course.pilot_scores = population.particles.scores.clone();
-            return population.redraw(setting);
+            run.pilot_scores = population.particles.scores.clone();
+            return population.redraw(context);
         }
-        let power = self.next_power(setting, course);
-        let population = &mut course.population;
-        course.pilot_scores = population.raise_power(setting, power)?;
+        let power = self.next_power(context, run);
+        let population = &mut run.population;
+        run.pilot_scores = population.raise_power(context, power)?;
         if power == 1.0 {
-            course.end = Some(look_for_higher_peak(setting, population)?);
+            run.end = Some(look_for_higher_peak(context, population)?);
             let (last, ln_mass) = (population.particles.clone(), population.ln_mass);
-            course.keep(&last, ln_mass - libm::log(last.count() as f64), 0.0);
+            run.keep(&last, ln_mass - libm::log(last.count() as f64), 0.0);
         }
         Ok(())
     }
@@ -108,14 +108,24 @@ impl Algorithm for Smc {
     }
 }
 
-/// The peak of a log-concave density in `d` dimensions is at most `d` above its mean, by Bobkov and
-/// Madiman (2011), <https://doi.org/10.1109/TIT.2011.2158475>. The margin beyond that is a choice.
-fn look_for_higher_peak(setting: Setting<'_>, population: &mut Population) -> Result<End, Error> {
-    let peak = Climber::from_best(setting, population)?;
+/// If a density in `d` dimensions is log-concave, its logarithm peaks at most `d` above its mean,
+/// by Bobkov and Madiman (2011), <https://doi.org/10.1109/TIT.2011.2158475>. A far higher peak is a
+/// sign of mass that was missed, unless it is too narrow to hold any, as the neck of a funnel is.
+/// The margins are choices.
+fn look_for_higher_peak(
+    context: StepContext<'_>,
+    population: &mut Population,
+) -> Result<End, Error> {
+    let peak = Climber::from_best(context, population)?;
     let particles = &population.particles;
     let gaps =
         particles.ln_priors.iter().zip(&particles.scores).map(|(a, b)| peak.ln_density() - a - b);
     let excess = gaps.sum::<f64>() / particles.count() as f64;
-    let is_far = excess > particles.dimension as f64 + 8.0;
-    Ok(if is_far { End::BelowPeak { excess } } else { End::Complete })
+    if excess <= particles.dimension as f64 + 8.0 {
+        return Ok(End::Complete);
+    }
+    let ln_mass =
+        context.modes.ln_mass_around(peak, context.problem, &mut population.evaluations)?;
+    let is_negligible = ln_mass.is_some_and(|ln_mass| ln_mass < population.ln_mass - 5.0);
+    Ok(if is_negligible { End::Complete } else { End::BelowPeak { excess } })
 }

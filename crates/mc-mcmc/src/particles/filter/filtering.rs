@@ -4,14 +4,9 @@ use mc_rng::Blocks;
 
 use super::generation::{Fate, Generation};
 use super::likelihood::Likelihood;
+use super::strain::Strain;
 use crate::particles::results::Replicated;
 use crate::{Error, Estimate, ParticleFilter, Seed, StateSpace, Stream, Warning};
-
-/// Below this effective size in the average population, an observation is further out than the
-/// particles reach, and the estimates are biased. The value is empirical.
-const MIN_EFFECTIVE_SIZE: f64 = 4.0;
-/// Estimates of the state repeat that warning for this many time steps. It is a choice.
-const RECOVERY_STEPS: usize = 10;
 
 /// A running [`ParticleFilter`]. Its memory does not grow with the number of observations.
 #[derive(Clone)]
@@ -20,8 +15,7 @@ pub struct Filtering<M: StateSpace> {
     pub(super) populations: Vec<Population<M::State>>,
     likelihood: Likelihood,
     time: usize,
-    /// The latest time step at which the weights collapsed, with its warning.
-    collapse: Option<(usize, Warning)>,
+    pub(super) strain: Strain,
 }
 
 #[derive(Clone)]
@@ -43,7 +37,8 @@ impl<M: StateSpace> Filtering<M> {
         });
         let populations = populations.into_iter().collect::<Result<_, Error>>()?;
         let likelihood = Likelihood::new(settings.populations);
-        Ok(Self { settings, populations, likelihood, time: 0, collapse: None })
+        let strain = Strain::new(settings.populations);
+        Ok(Self { settings, populations, likelihood, time: 0, strain })
     }
 
     /// Takes the state through one transition, and weighs the particles by an observation. Pass
@@ -88,10 +83,7 @@ impl<M: StateSpace> Filtering<M> {
             self.populations[i].present = self.populations[donor].present.clone();
             self.populations[i].donor = Some(donor);
         }
-        if effective_size < MIN_EFFECTIVE_SIZE * fates.len() as f64 || survivors.len() < fates.len()
-        {
-            self.collapse = Some((time, Warning::CollapsedFilter { time, effective_size }));
-        }
+        self.strain.add(time, &ln_densities, effective_size / fates.len() as f64);
         self.likelihood.add(&ln_densities);
         self.time += 1;
         Ok(())
@@ -140,7 +132,11 @@ impl<M: StateSpace> Filtering<M> {
     #[doc(alias("logLt", "ln_evidence"))]
     pub fn ln_likelihood(&self) -> Result<Estimate, Error> {
         let estimate = self.likelihood.ln_estimate()?.with_evaluations(self.evaluations());
-        Ok(self.warnings_since(0).into_iter().fold(estimate, Estimate::with_warning))
+        let variance = estimate.std_error() * estimate.std_error() * self.populations.len() as f64;
+        Ok(self
+            .warnings_with(self.strain.of_likelihood(variance))
+            .into_iter()
+            .fold(estimate, Estimate::with_warning))
     }
 
     /// The logarithm of an exactly unbiased estimate of the likelihood, for pseudo-marginal
@@ -158,14 +154,12 @@ impl<M: StateSpace> Filtering<M> {
         (self.time * self.populations.len()) as u64 * self.settings.particles as u64
     }
 
-    pub(super) fn warnings_since(&self, earliest: usize) -> Vec<Warning> {
-        let collapse =
-            self.collapse.filter(|&(time, _)| time >= earliest).map(|(_, warning)| warning);
-        collapse.into_iter().chain(self.likelihood.persistent_disagreement()).collect()
+    pub(super) fn warnings_with(&self, of_strain: Option<Warning>) -> Vec<Warning> {
+        of_strain.into_iter().chain(self.likelihood.persistent_disagreement()).collect()
     }
 
     fn sample(&self) -> Replicated {
-        let warnings = self.warnings_since(self.time.saturating_sub(RECOVERY_STEPS));
+        let warnings = self.warnings_with(self.strain.of_state(self.time));
         let mut sample =
             Replicated { warnings, evaluations: self.evaluations(), ..Replicated::default() };
         for (population, &share) in self.populations.iter().zip(self.likelihood.block().shares()) {

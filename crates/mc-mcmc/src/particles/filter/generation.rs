@@ -4,7 +4,8 @@ use mc_integrate::Weights;
 
 use crate::{Error, StateSpace, Stream};
 
-/// A population is resampled when its effective size is below this share of its particles.
+/// A population is resampled systematically when its effective size is below this share of its
+/// particles.
 const RESAMPLING_SHARE: f64 = 0.5;
 
 #[derive(Clone)]

@@ -3,7 +3,8 @@
 //! The mean of the populations' estimates is unbiased. Over a long series they drift so far apart
 //! that one alone makes up the mean. So the series is cut into blocks, each of which ends when the
 //! populations have begun to differ, and the blocks' means are multiplied. That rests on the filter
-//! forgetting its past, which is checked.
+//! forgetting its past, which is checked. This estimate is our own. The last block needs no
+//! correction for its bias, which is below a tenth of its error.
 
 use crate::particles::results::Totals;
 use crate::{Error, Estimate, Warning};

@@ -1,4 +1,9 @@
 //! Particle marginal Metropolis-Hastings.
+//!
+//! Unlike in the paper, a filter's seed is a hash of the parameters, so that the estimated
+//! likelihood is an ordinary target. A continuous proposal never repeats a point, so each still
+//! gets new random numbers, and the present point keeps its estimate. That is all that the paper's
+//! argument needs.
 
 use super::generation::{Fate, Generation};
 use crate::{Error, Point, RandomWalk, Rule, Sampler, Seed, StateSpace, Stream, Target, UserError};

@@ -6,6 +6,7 @@ mod likelihood;
 mod marginal;
 mod model;
 mod smoothing;
+mod strain;
 
 use crate::{Error, Rule, Seed};
 pub use filtering::Filtering;

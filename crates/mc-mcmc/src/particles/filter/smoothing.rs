@@ -68,7 +68,8 @@ impl<M: StateSpace> ParticleFilter<M> {
             let (history, rng) = &mut one[0];
             draw_paths(model, std::mem::take(history), rng)
         });
-        let (warnings, evaluations) = (filter.warnings_since(0), filter.evaluations());
+        let (warnings, evaluations) =
+            (filter.warnings_with(filter.strain.of_paths()), filter.evaluations());
         let mut sample = Replicated { warnings, evaluations, ..Replicated::default() };
         let equal = vec![1.0 / particles as f64; particles];
         (0..populations).for_each(|_| sample.push(1.0 / populations as f64, &equal));

@@ -8,7 +8,7 @@ use mc_dist::Normal;
 use mc_dist::prelude::*;
 
 use crate::particles::mixture::{Component, Mixture, WeightedPoints};
-use crate::particles::population::{Particles, Population, Setting};
+use crate::particles::population::{Particles, Population, StepContext};
 use crate::particles::problem::Problem;
 use crate::{Error, Stream};
 
@@ -40,7 +40,7 @@ impl Evaluated {
 impl Climber<'_> {
     /// Climbs from the best particle of a population, in steps that have the shape of its cluster.
     pub fn from_best(
-        setting: Setting<'_>,
+        context: StepContext<'_>,
         population: &mut Population,
     ) -> Result<Evaluated, Error> {
         let Population { particles, rng, evaluations, .. } = population;
@@ -48,9 +48,9 @@ impl Climber<'_> {
         let best = (0..particles.count()).max_by(|&a, &b| ln_density(a).total_cmp(&ln_density(b)));
         let start = Evaluated::of_particle(particles, best.unwrap_or(0));
         let points = WeightedPoints::new(&particles.positions, particles.dimension);
-        let mixture = Mixture::fit(&points, setting.max_dense(), None);
+        let mixture = Mixture::fit(&points, context.max_dense(), None);
         let (shape, _) = mixture.source_of(0, &mixture.densities(&start.position), rng);
-        let mut climber = Climber { problem: setting.problem, evaluations: 0 };
+        let mut climber = Climber { problem: context.problem, evaluations: 0 };
         let peak = climber.ascend(start, shape, 1.0, rng)?;
         *evaluations += climber.evaluations;
         Ok(peak)

@@ -24,7 +24,7 @@ struct Stencil {
 struct Derivatives {
     /// That of the log density, at the peak.
     gradient: DVector<f64>,
-    /// The negative Hessian of the log likelihood.
+    /// Its negative Hessian, less as much of the prior's as the prior's precisions stand for.
     curvature: DMatrix<f64>,
 }
 
@@ -43,7 +43,8 @@ impl Climber<'_> {
             for (axis, stencil) in stencils.iter_mut().enumerate() {
                 *stencil = self.fit_stencil(&peak, axis, stencil.length, widths[axis])?;
             }
-            let Some(Derivatives { gradient, curvature }) = self.differentiate(&peak, &stencils)?
+            let Some(Derivatives { gradient, curvature }) =
+                self.differentiate(&peak, &stencils, prior_precisions)?
             else {
                 break;
             };
@@ -111,6 +112,7 @@ impl Climber<'_> {
         &mut self,
         peak: &Evaluated,
         stencils: &[Stencil],
+        prior_precisions: &[f64],
     ) -> Result<Option<Derivatives>, Error> {
         let dimension = stencils.len();
         let shifted = peak.position.iter().zip(stencils).map(|(x, stencil)| x + stencil.shift);
@@ -120,18 +122,21 @@ impl Climber<'_> {
         for (i, &Stencil { shift, length }) in stencils.iter().enumerate() {
             let below = self.evaluate_at(&centre.position, &[(i, -length)])?;
             let above = self.evaluate_at(&centre.position, &[(i, length)])?;
-            bends[i] = 2.0 * centre.score - below.score - above.score;
-            curvature[(i, i)] = bends[i] / (length * length);
+            bends[i] = 2.0 * centre.ln_density() - below.ln_density() - above.ln_density();
+            let of_prior =
+                (2.0 * centre.ln_prior - below.ln_prior - above.ln_prior) / (length * length);
+            curvature[(i, i)] =
+                bends[i] / (length * length) - of_prior.max(0.0).min(prior_precisions[i]);
             let slope = 0.5 * (above.ln_density() - below.ln_density()) / length;
             gradient[i] = slope + shift * curvature[(i, i)];
             if !gradient[i].is_finite() {
                 return Ok(None);
             }
             for (j, other) in stencils[..i].iter().enumerate() {
-                let mut bend = 2.0 * centre.score - bends[i] - bends[j];
+                let mut bend = 2.0 * centre.ln_density() - bends[i] - bends[j];
                 for sign in [-1.0, 1.0] {
                     let moves = [(i, sign * length), (j, sign * other.length)];
-                    bend -= self.evaluate_at(&centre.position, &moves)?.score;
+                    bend -= self.evaluate_at(&centre.position, &moves)?.ln_density();
                 }
                 let entry =
                     if bend.is_finite() { 0.5 * bend / (length * other.length) } else { 0.0 };

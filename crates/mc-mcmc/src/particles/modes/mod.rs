@@ -1,9 +1,9 @@
 //! The modes of a posterior, as a search finds them before the populations start.
 //!
 //! On the way from the prior, a narrow mode has few particles until it takes over at the end, and
-//! all the populations may lose it. So a mode that is due few particles gets a component of its own
+//! all the populations may lose it. So a mode with a low expected count gets a component of its own
 //! in the proposals, which keeps it filled. The search is independent of the populations, and only
-//! shapes their proposals and their steps, so its errors cost efficiency and leave no bias.
+//! shapes their proposals and their steps, so its errors cost efficiency, not validity.
 
 mod climb;
 mod laplace;
@@ -15,16 +15,19 @@ use nalgebra::{Cholesky, DMatrix, Dyn};
 
 use super::mixture::Component;
 use super::population::Level;
+use super::problem::Problem;
+use crate::Error;
 pub(super) use climb::{Climber, Evaluated};
 
 /// A mode with a smaller share of a level's mass does not matter yet.
 const NEGLIGIBLE_SHARE: f64 = 1e-5;
-/// A mode has a cluster in the fitted proposals once it is due the first of these numbers of a
-/// population's particles, plus the second for each dimension.
-const ENOUGH_PARTICLES: [f64; 2] = [16.0, 10.0];
-/// In one step of tempering, a mode's share may rise to the first of these, or by the second as a
-/// factor.
-const MAX_RISE: [f64; 2] = [1e-3, 3.0];
+/// A mode has a cluster in the fitted proposals once it is expected to have this many of a
+/// population's particles, plus [`PARTICLES_PER_DIMENSION`].
+const ENOUGH_PARTICLES: f64 = 16.0;
+const PARTICLES_PER_DIMENSION: f64 = 10.0;
+/// In one step of tempering, a mode's share may rise to this, or by the factor [`MAX_RISE`].
+const SMALL_SHARE: f64 = 1e-3;
+const MAX_RISE: f64 = 3.0;
 
 #[derive(Default)]
 pub(super) struct Modes {
@@ -46,10 +49,27 @@ impl Modes {
         self.modes.iter().map(|mode| mode.peak.score).fold(f64::NEG_INFINITY, f64::max)
     }
 
-    /// Proposals for the modes that are due few of this many particles, each with its weight.
-    /// `ln_mass` is the level's.
+    /// The logarithm of the posterior's mass around a peak, if its approximation can be found.
+    pub fn ln_mass_around(
+        &self,
+        peak: Evaluated,
+        problem: Problem<'_>,
+        evaluations: &mut u64,
+    ) -> Result<Option<f64>, Error> {
+        if self.prior_precisions.is_empty() {
+            return Ok(None);
+        }
+        let mut climber = Climber { problem, evaluations: 0 };
+        let mode = climber.approximate(peak, &self.prior_precisions)?;
+        *evaluations += climber.evaluations;
+        Ok(mode.and_then(|mode| self.at_level(&mode, Level::POSTERIOR)).map(|(_, ln_mass)| ln_mass))
+    }
+
+    /// Proposals for the modes that are expected to have few of this many particles, each with its
+    /// weight. `ln_mass` is the level's.
     pub fn scarce(&self, level: Level, ln_mass: f64, particles: usize) -> Vec<(Component, f64)> {
-        let enough = ENOUGH_PARTICLES[0] + ENOUGH_PARTICLES[1] * self.prior_precisions.len() as f64;
+        let enough =
+            ENOUGH_PARTICLES + PARTICLES_PER_DIMENSION * self.prior_precisions.len() as f64;
         let shares = NEGLIGIBLE_SHARE..(enough / particles as f64).min(0.15);
         let proposal = |mode: &Mode| {
             let (precision, own_ln_mass) = self.at_level(mode, level)?;
@@ -68,7 +88,7 @@ impl Modes {
             let [before, after] = levels.map(|(level, ln_mass)| {
                 self.at_level(mode, level).map_or(0.0, |(_, own)| libm::exp(own - ln_mass))
             });
-            before > 1.0 || after <= MAX_RISE[0].max(MAX_RISE[1] * before)
+            before > 1.0 || after <= SMALL_SHARE.max(MAX_RISE * before)
         })
     }
 

@@ -84,8 +84,8 @@ impl Modes {
     }
 
     fn without_negligible(mut self) -> Self {
-        let posterior = Level { floor: None, power: 1.0 };
-        let ln_mass = |mode| self.at_level(mode, posterior).map_or(f64::NEG_INFINITY, |at| at.1);
+        let ln_mass =
+            |mode| self.at_level(mode, Level::POSTERIOR).map_or(f64::NEG_INFINITY, |at| at.1);
         let ln_masses: Vec<f64> = self.modes.iter().map(ln_mass).collect();
         let least = ln_masses.iter().copied().fold(f64::NEG_INFINITY, f64::max) - NEGLIGIBLE;
         let mut each = ln_masses.iter();

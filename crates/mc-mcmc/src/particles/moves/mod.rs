@@ -33,8 +33,8 @@ pub(super) struct Group<'a> {
     pub particles: Particles,
     /// Fits the proposal when it is first called, since some moves need none.
     pub fitted: &'a dyn Fn() -> &'a Mixture,
-    /// The position of one of those others.
-    pub stranger: &'a [f64],
+    /// The position of one of those others, from which a kernel of the user's warms up.
+    pub warmup_start: &'a [f64],
     /// Whether many of the level's scores are equal.
     pub has_plateau: bool,
     /// Whether the proposal has components for modes that only independence moves can fill.
@@ -111,20 +111,23 @@ impl<'a> Mover<'a> {
         self.candidates += owners.len() as u64;
         let mut ln_priors = vec![0.0; owners.len()];
         self.problem.model.ln_priors(positions, &mut ln_priors);
-        let mut hopeful: Vec<(usize, f64)> = (0..owners.len()).map(|k| (k, 0.0)).collect();
-        let kept = keep(&mut hopeful, positions, dimension, |&(k, _)| ln_priors[k].is_finite());
+        let mut undecided: Vec<(usize, f64)> = (0..owners.len()).map(|k| (k, 0.0)).collect();
+        let kept = keep(&mut undecided, positions, dimension, |&(k, _)| ln_priors[k].is_finite());
         let ln_references = reference.densities(kept).ln_totals;
-        hopeful.iter_mut().zip(ln_references).for_each(|(one, ln_reference)| one.1 = ln_reference);
+        undecided
+            .iter_mut()
+            .zip(ln_references)
+            .for_each(|(one, ln_reference)| one.1 = ln_reference);
         let margin =
             |&(k, ln_reference): &(usize, f64)| ln_priors[k] - ln_reference - heights[owners[k]];
         // Without a power, the score cannot make up for a margin that is already negative.
         let least = if self.level.power == 0.0 { 0.0 } else { f64::NEG_INFINITY };
-        let kept = keep(&mut hopeful, positions, dimension, |one| margin(one) > least);
-        let mut scores = vec![0.0; hopeful.len()];
+        let kept = keep(&mut undecided, positions, dimension, |one| margin(one) > least);
+        let mut scores = vec![0.0; undecided.len()];
         self.problem.score(kept, &mut scores)?;
-        self.evaluations += hopeful.len() as u64;
+        self.evaluations += undecided.len() as u64;
         let mut evaluated = kept.chunks_exact(dimension).zip(scores);
-        hopeful.retain(|one| {
+        undecided.retain(|one| {
             let accepted = evaluated
                 .next()
                 .filter(|&(_, score)| margin(one) + self.level.ln_factor(score) > 0.0);
@@ -134,7 +137,7 @@ impl<'a> Mover<'a> {
                 })
                 .is_some()
         });
-        Ok(hopeful)
+        Ok(undecided)
     }
 }
 

@@ -24,8 +24,9 @@ const RETRY_COST: f64 = 24.0;
 /// The least number of independence sweeps while a mode depends on them.
 const SWEEPS_FOR_SCARCE_MODES: usize = 2;
 /// A rare event is sampled without a fitted proposal while its brackets of angles are wider than
-/// this. A half-space is, down to a probability of 1e-100, but a thin slab is not.
-const NARROW_BRACKET: f64 = 0.3;
+/// this. They are narrower in a corner, a thin slab or a very far tail. In more than 32 dimensions,
+/// where a fit has no correlations, the limit is a third of this.
+const NARROW_BRACKET: f64 = 0.9;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Move {
@@ -57,7 +58,7 @@ pub(in crate::particles) struct Tuning {
     /// One for each [`Move`].
     pub records: [Record; 5],
     /// The costs at which the positions and the scores are expected to reach the target.
-    pub needs: [f64; 2],
+    pub planned_costs: [f64; 2],
     /// The greatest correlation of the scores that any group has been left with.
     pub worst_correlation: f64,
 }
@@ -69,7 +70,7 @@ impl Tuning {
             |scale| Record { efficiency: 0.0, cost_of_sweep: f64::INFINITY, wait: 0.0, scale };
         Self {
             records: [0.0, TAU, TAU, step_size, 0.0].map(record),
-            needs: [3.0; 2],
+            planned_costs: [3.0; 2],
             worst_correlation: 0.0,
         }
     }
@@ -87,26 +88,32 @@ impl Tuning {
         }
         let target = mover.target();
         let mut steps =
-            kernel.map(|kernel| kernel.tune(&target, group.stranger, mover.rng)).transpose()?;
+            kernel.map(|kernel| kernel.tune(&target, group.warmup_start, mover.rng)).transpose()?;
         mover.count_warmup(&target);
         let possible =
             if steps.is_some() { vec![Move::Kernel] } else { self.possible_moves(mover, group) };
         // Along a thin curved ridge the positions take very long to decorrelate. The scores matter
-        // most, so only they may cost more than `patience`.
-        let patience = match (mover.problem.role, &possible[..]) {
-            (Role::LnLikelihood, _) if !group.has_plateau => 60.0 + 6.0 * dimension.min(100.0),
+        // most, so only they may cost more than `max_cost_of_positions`.
+        let long = 60.0 + 6.0 * dimension.min(100.0);
+        let max_cost_of_positions = match (mover.problem.role, &possible[..]) {
+            (Role::LnLikelihood, _) if !group.has_plateau => long,
+            // Without a quantile map, a tail may be too heavy for a few moves.
+            _ if !group.has_plateau && mover.problem.coordinates == Coordinates::Original => long,
             (_, [Move::PriorSlice]) if !group.has_plateau => 0.0,
             _ => 12.0,
         };
         let max_cost = 300.0 + 40.0 * dimension.min(100.0);
-        let aim =
+        let goal =
             if mover.level.power == 0.0 { TARGET_CORRELATION } else { TEMPERED_TARGET_CORRELATION };
         // Particles that a noisy proposal leaves in place shape the next one, which biases the
         // result.
-        let aim = aim / (1.0 + 2.0 * group.fit_noise).min(2.5);
+        let goal = goal / (1.0 + 2.0 * group.fit_noise).min(2.5);
         let progress = Decorrelation::new(&group.particles.scores);
         loop {
-            let budget = self.needs[0].min(patience).max(self.needs[1]).min(max_cost);
+            let budget = self.planned_costs[0]
+                .min(max_cost_of_positions)
+                .max(self.planned_costs[1])
+                .min(max_cost);
             for (kind, sweeps) in self.plan(&possible, budget, group) {
                 let (cost_before, correlation_before) =
                     (mover.cost(), progress.of_positions(group));
@@ -136,13 +143,13 @@ impl Tuning {
             }
             let (cost, correlations) =
                 (mover.cost() / count, [progress.of_positions(group), progress.of_scores(group)]);
-            for (need, correlation) in self.needs.iter_mut().zip(correlations) {
-                let ratio = libm::log(aim) / libm::log(correlation.clamp(0.2 * aim, 0.9));
+            for (need, correlation) in self.planned_costs.iter_mut().zip(correlations) {
+                let ratio = libm::log(goal) / libm::log(correlation.clamp(0.2 * goal, 0.9));
                 // The geometric mean of the old and the new estimate damps the noise.
                 *need = (*need * (cost * ratio).min(max_cost)).sqrt();
             }
             let is_short = |i: usize, limit: f64| correlations[i] > MAX_CORRELATION && cost < limit;
-            if !is_short(0, 0.5 * patience) && !is_short(1, max_cost) {
+            if !is_short(0, 0.5 * max_cost_of_positions) && !is_short(1, max_cost) {
                 self.worst_correlation = self.worst_correlation.max(correlations[1]);
                 return Ok(());
             }
@@ -153,12 +160,16 @@ impl Tuning {
         let problem = mover.problem;
         let has_prior_slice =
             problem.coordinates == Coordinates::Normal && problem.role != Role::LnLikelihood;
-        if has_prior_slice && self.records[Move::PriorSlice as usize].scale > NARROW_BRACKET {
+        let narrow = if problem.dimension() <= 32 { NARROW_BRACKET } else { NARROW_BRACKET / 3.0 };
+        if has_prior_slice && self.records[Move::PriorSlice as usize].scale > narrow {
             return vec![Move::PriorSlice];
         }
         // Independence moves are slow in the tail that leads off a plateau, and no score shows it.
+        // They are also slow in a tail that is heavier than the proposal's.
+        let may_be_heavy =
+            problem.role != Role::LnLikelihood && problem.coordinates == Coordinates::Original;
         let moves = [
-            (!group.has_plateau).then_some(Move::Independence),
+            (!group.has_plateau && !may_be_heavy).then_some(Move::Independence),
             Some(Move::Slice),
             has_prior_slice.then_some(Move::PriorSlice),
             problem.model.has_gradients().then_some(Move::Hamiltonian),

@@ -72,7 +72,8 @@ pub trait PriorAndLikelihood: Sync {
     }
 }
 
-/// What the function of a problem stands for. Its value is called the score in either case.
+/// What the function of a problem stands for. Its value is called the score in either case, as in
+/// splitting. It is not the gradient that statisticians call so.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
     LnLikelihood,

@@ -29,6 +29,13 @@ pub(in crate::particles) enum Coordinates {
     Original,
 }
 
+impl Coordinates {
+    /// Whether a position is as far out as the quantiles reach.
+    pub fn is_at_limit(self, position: &[f64]) -> bool {
+        self != Self::Original && position.iter().any(|z| z.abs() > MAX_NORMAL - 0.5)
+    }
+}
+
 /// The methods of a distribution, as a trait object.
 trait Inputs: Sync {
     fn width(&self) -> usize;

@@ -46,8 +46,8 @@ impl Replicated {
     pub fn mean(&self, values: &[f64]) -> Result<Estimate, Error> {
         Rule::Finite.check_each("the function's values", values)?;
         // An origin among the values makes the mean of a constant exact.
-        let heaviest = self.weights.iter().position(|&weight| weight > 0.0).unwrap_or(0);
-        let origin = values.get(heaviest).copied().unwrap_or(0.0);
+        let first = self.weights.iter().position(|&weight| weight > 0.0).unwrap_or(0);
+        let origin = values.get(first).copied().unwrap_or(0.0);
         let mut terms: Vec<f64> = values.iter().map(|x| x - origin).collect();
         let offset = super::super::mixture::dot(&self.weights, &terms);
         terms

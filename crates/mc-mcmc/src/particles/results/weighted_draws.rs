@@ -32,21 +32,20 @@ pub struct WeightedDraws {
 impl Outcome {
     /// Returns `None` if every population's estimate is 0.
     pub fn totals(&self) -> Option<Totals> {
-        Totals::from_ln(&self.courses.iter().map(|course| course.ln_total).collect::<Vec<_>>())
+        Totals::from_ln(&self.runs.iter().map(|run| run.ln_total).collect::<Vec<_>>())
     }
 
     pub fn evaluations(&self) -> u64 {
-        self.courses.iter().map(|course| course.population.evaluations).sum()
+        self.runs.iter().map(|run| run.population.evaluations).sum()
     }
 
     /// The warnings that hold for every estimate from these populations.
     fn warnings(&self, totals: &Totals) -> Vec<Warning> {
         let mean = |value: fn(&Population) -> f64| {
-            self.courses.iter().map(|course| value(&course.population)).sum::<f64>()
-                / self.courses.len() as f64
+            self.runs.iter().map(|run| value(&run.population)).sum::<f64>() / self.runs.len() as f64
         };
         let correlation = mean(|population| population.tuning.worst_correlation);
-        let peak = self.courses.iter().find_map(|course| match course.end {
+        let peak = self.runs.iter().find_map(|run| match run.end {
             Some(End::BelowPeak { excess }) => Some(Warning::HigherPeak { excess }),
             _ => None,
         });
@@ -67,10 +66,10 @@ impl Outcome {
         let (warnings, evaluations) = (self.warnings(totals), self.evaluations());
         let (mut sample, mut values) =
             (Replicated { warnings, evaluations, ..Replicated::default() }, Vec::new());
-        for (course, &share) in self.courses.into_iter().zip(totals.shares()) {
-            let weights = Weights::from_ln(&course.ln_weights).ok();
+        for (run, &share) in self.runs.into_iter().zip(totals.shares()) {
+            let weights = Weights::from_ln(&run.ln_weights).ok();
             sample.push(share, weights.as_ref().map_or(&[], Weights::normalised));
-            values.extend(problem.model.parameters(&course.positions).map_err(Error::Prior)?);
+            values.extend(problem.model.parameters(&run.positions).map_err(Error::Prior)?);
         }
         let shape = (sample.weights.len(), self.names.len());
         same_size("the number of the parameters' values", shape.0 * shape.1, values.len())?;

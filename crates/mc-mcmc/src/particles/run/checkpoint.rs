@@ -6,7 +6,7 @@ use mc_integrate::long_run::{Closures, Fingerprint, Identity, Packed};
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-use super::{Course, End, Populations};
+use super::{End, PopulationRun, Populations};
 use crate::particles::moves::{Record, Tuning};
 use crate::particles::population::{Level, Particles, Population};
 use crate::run::saving::{SavedJobs, must_fit};
@@ -28,7 +28,7 @@ struct SavedCourse<'a> {
     ln_mass: f64,
     ideal_variance: f64,
     moves: [SavedMove; 5],
-    needs: [f64; 2],
+    planned_costs: [f64; 2],
     /// The Cholesky factor of each half's latest proposal, by columns.
     shapes: [Option<Cow<'a, [f64]>>; 2],
     worst_correlation: f64,
@@ -60,7 +60,7 @@ enum SavedEnd {
 
 impl Closures for Populations<'_> {
     fn values(&self, input: &Packed) -> Result<Vec<f64>, UserError> {
-        let (position, model): (Vec<f64>, _) = (input.unpack()?, self.setting.problem.model);
+        let (position, model): (Vec<f64>, _) = (input.unpack()?, self.context.problem.model);
         must_fit("its dimension", model.dimension(), position.len())?;
         let (mut ln_prior, mut score) = ([0.0], [0.0]);
         model.ln_priors(&position, &mut ln_prior);
@@ -71,7 +71,7 @@ impl Closures for Populations<'_> {
     }
 
     fn name(&self, input: &Packed, index: usize) -> String {
-        let problem = self.setting.problem;
+        let problem = self.context.problem;
         let name = if index == 0 { problem.role.name() } else { "log prior density" };
         let position =
             input.unpack::<Vec<f64>>().ok().filter(|own| own.len() == problem.dimension());
@@ -81,20 +81,20 @@ impl Closures for Populations<'_> {
 
 impl SavedJobs for Populations<'_> {
     fn identity(&self) -> Result<Identity, Error> {
-        let kernel = self.setting.kernel.map(|kernel| kernel.description());
+        let kernel = self.context.kernel.map(|kernel| kernel.description());
         Ok(Identity::new("a run of populations of particles", self.seed)
             .with_revision(REVISION)
-            .with("dimension", self.setting.problem.dimension())
+            .with("dimension", self.context.problem.dimension())
             .with("number of populations", self.count)
             .with("number of particles", self.particles)
             .with_description("method", &self.algorithm.describe())
-            .with_description("problem", &self.setting.problem.model.describe_settings())
+            .with_description("problem", &self.context.problem.model.describe_settings())
             .with_description("kernel", &kernel.unwrap_or(Description::new("the built-in moves"))))
     }
 
     fn pack(&self, job: &Self::Job, _: u64) -> Result<Packed, Error> {
-        let Course { population, positions, ln_weights, ln_total, peak, pilot_scores, end } =
-            &job.course;
+        let PopulationRun { population, positions, ln_weights, ln_total, peak, pilot_scores, end } =
+            &job.run;
         let Population {
             particles,
             level,
@@ -116,7 +116,7 @@ impl SavedJobs for Populations<'_> {
             moves: tuning.records.map(|Record { efficiency, cost_of_sweep, wait, scale }| {
                 SavedMove { efficiency, cost_of_sweep, wait, scale }
             }),
-            needs: tuning.needs,
+            planned_costs: tuning.planned_costs,
             shapes: shapes
                 .each_ref()
                 .map(|shape| shape.as_ref().map(|shape| shape.as_slice().into())),
@@ -138,7 +138,7 @@ impl SavedJobs for Populations<'_> {
 
     fn unpack(&mut self, _: usize, packed: &Packed) -> Result<Self::Job, Error> {
         let (saved, dimension): (SavedCourse<'_>, _) =
-            (packed.unpack()?, self.setting.problem.dimension());
+            (packed.unpack()?, self.context.problem.dimension());
         must_fit("its number of coordinates", self.particles * dimension, saved.positions.len())?;
         must_fit("its number of prior densities", self.particles, saved.ln_priors.len())?;
         must_fit("its number of scores", self.particles, saved.scores.len())?;
@@ -158,7 +158,7 @@ impl SavedJobs for Populations<'_> {
         let records = saved.moves.map(|SavedMove { efficiency, cost_of_sweep, wait, scale }| {
             Record { efficiency, cost_of_sweep, wait, scale }
         });
-        Ok(self.job(Course {
+        Ok(self.job(PopulationRun {
             population: Population {
                 particles,
                 level: Level { floor: saved.threshold, power: saved.inverse_temperature },
@@ -166,7 +166,7 @@ impl SavedJobs for Populations<'_> {
                 ideal_variance: saved.ideal_variance,
                 tuning: Tuning {
                     records,
-                    needs: saved.needs,
+                    planned_costs: saved.planned_costs,
                     worst_correlation: saved.worst_correlation,
                 },
                 shapes: saved.shapes.map(|shape| shape.map(matrix)),
@@ -200,7 +200,7 @@ impl SavedJobs for Populations<'_> {
         for (index, job) in held.filter_map(|(index, job)| Some((index, job.as_ref()?))) {
             for k in 0..OBSERVED {
                 let position = Packed::new(
-                    job.course.population.particles.position(k * self.particles / OBSERVED),
+                    job.run.population.particles.position(k * self.particles / OBSERVED),
                 )?;
                 let part = 2 * (index * OBSERVED + k) as u64;
                 fingerprint.observe_latest_of(part, done, position.clone(), 1);

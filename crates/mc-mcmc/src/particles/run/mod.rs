@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use mc_integrate::Weights;
 
-use super::population::{Particles, Population, Setting};
+use super::population::{Particles, Population, StepContext};
 use crate::run::{Jobs, Pace};
 use crate::{Description, Error, Seed};
 pub use progress::PopulationProgress;
@@ -22,15 +22,15 @@ const UNTIMED_ROUND: u64 = 32;
 
 /// A rule that leads a population through its levels.
 pub(super) trait Algorithm: Sync {
-    /// Takes the population to its next level, or sets the end of its course.
-    fn step(&self, setting: Setting<'_>, course: &mut Course) -> Result<(), Error>;
+    /// Takes the population to its next level, or sets the end of its run.
+    fn step(&self, context: StepContext<'_>, run: &mut PopulationRun) -> Result<(), Error>;
 
     #[cfg_attr(not(feature = "serde"), expect(dead_code, reason = "only checkpoints ask"))]
     fn describe(&self) -> Description;
 }
 
 /// A population, with what it has found so far.
-pub(super) struct Course {
+pub(super) struct PopulationRun {
     pub population: Population,
     /// Positions whose weights add up to the estimate, and the logarithms of those weights.
     pub positions: Vec<f64>,
@@ -58,7 +58,7 @@ pub(super) enum End {
 }
 
 pub(super) struct Populations<'a> {
-    pub setting: Setting<'a>,
+    pub context: StepContext<'a>,
     pub algorithm: &'a dyn Algorithm,
     pub count: usize,
     pub particles: usize,
@@ -66,12 +66,12 @@ pub(super) struct Populations<'a> {
 }
 
 pub(super) struct PopulationJob<'a> {
-    setting: Setting<'a>,
+    context: StepContext<'a>,
     algorithm: &'a dyn Algorithm,
-    course: Course,
+    run: PopulationRun,
 }
 
-impl Course {
+impl PopulationRun {
     /// Adds particles to the result. Each has the weight `exp(ln_share + power × score)`.
     pub fn keep(&mut self, particles: &Particles, ln_share: f64, power: f64) {
         let first = self.ln_weights.len();
@@ -90,8 +90,8 @@ impl Course {
 }
 
 impl<'a> Populations<'a> {
-    fn job(&self, course: Course) -> PopulationJob<'a> {
-        PopulationJob { setting: self.setting, algorithm: self.algorithm, course }
+    fn job(&self, run: PopulationRun) -> PopulationJob<'a> {
+        PopulationJob { context: self.context, algorithm: self.algorithm, run }
     }
 }
 
@@ -110,10 +110,10 @@ impl<'a> Jobs for Populations<'a> {
     /// The particles are drawn in the first step, which runs in parallel.
     fn start(&mut self, index: usize) -> Result<Self::Job, Error> {
         let (dimension, rng) =
-            (self.setting.problem.dimension(), self.seed.child(index as u64).rng());
+            (self.context.problem.dimension(), self.seed.child(index as u64).rng());
         let mut population = Population::new(dimension, self.particles, rng);
-        population.evaluations = if index == 0 { self.setting.modes.evaluations } else { 0 };
-        Ok(self.job(Course {
+        population.evaluations = if index == 0 { self.context.modes.evaluations } else { 0 };
+        Ok(self.job(PopulationRun {
             population,
             positions: Vec::new(),
             ln_weights: Vec::new(),
@@ -126,24 +126,24 @@ impl<'a> Jobs for Populations<'a> {
 
     fn advance(job: &mut Self::Job, steps: Range<u64>) -> Result<(), Error> {
         for step in steps {
-            match job.course.end {
+            match job.run.end {
                 Some(_) => break,
-                None if step == 0 => job.course.population.redraw(job.setting)?,
-                None => job.algorithm.step(job.setting, &mut job.course)?,
+                None if step == 0 => job.run.population.redraw(job.context)?,
+                None => job.algorithm.step(job.context, &mut job.run)?,
             }
         }
         Ok(())
     }
 
     fn is_finished(job: &Self::Job) -> bool {
-        job.course.end.is_some()
+        job.run.end.is_some()
     }
 
     fn progress(&self, done: u64, jobs: &[Option<Self::Job>]) -> Option<PopulationProgress> {
         PopulationProgress::new(
             done,
-            self.setting.problem.role,
-            jobs.iter().flatten().map(|job| &job.course),
+            self.context.problem.role,
+            jobs.iter().flatten().map(|job| &job.run),
         )
     }
 

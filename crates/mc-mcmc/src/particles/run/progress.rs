@@ -1,6 +1,6 @@
 //! How far populations have come.
 
-use super::Course;
+use super::PopulationRun;
 use crate::particles::problem::Role;
 
 /// How far the populations of an [`Evidence`](crate::Evidence) or a
@@ -18,14 +18,14 @@ impl PopulationProgress {
     pub(super) fn new<'a>(
         done: u64,
         role: Role,
-        courses: impl Iterator<Item = &'a Course> + Clone,
+        runs: impl Iterator<Item = &'a PopulationRun> + Clone,
     ) -> Option<Self> {
-        let levels = courses.clone().map(|course| course.population.level);
+        let levels = runs.clone().map(|run| run.population.level);
         let floors = levels.clone().map(|level| level.floor.unwrap_or(f64::NEG_INFINITY));
         let lowest = floors.reduce(f64::min).filter(|floor| floor.is_finite());
         Some(Self {
             levels: done,
-            evaluations: courses.map(|course| course.population.evaluations).sum(),
+            evaluations: runs.map(|run| run.population.evaluations).sum(),
             inverse_temperature: levels.map(|level| level.power).reduce(f64::min)?,
             threshold: lowest.map(|floor| role.signed(floor)),
         })

@@ -1,10 +1,10 @@
 //! The settings that evidence and rare events share, and the run that they make.
 
-use super::{Algorithm, Course, PopulationProgress, Populations};
+use super::{Algorithm, PopulationProgress, PopulationRun, Populations};
 use crate::error::same_size;
 use crate::particles::modes::Modes;
 use crate::particles::moves::AnyKernel;
-use crate::particles::population::Setting;
+use crate::particles::population::StepContext;
 use crate::particles::problem::{Coordinates, Problem, Role};
 use crate::run::{LongRunOptions, Runner, Watcher};
 use crate::{Error, Rule, Seed, Warning};
@@ -28,7 +28,7 @@ pub(in crate::particles) struct Settings<'a> {
 
 /// Populations that have all reached their ends.
 pub(in crate::particles) struct Outcome {
-    pub courses: Vec<Course>,
+    pub runs: Vec<PopulationRun>,
     pub names: Vec<String>,
     pub run_warnings: Vec<Warning>,
 }
@@ -76,12 +76,12 @@ impl Settings<'_> {
         } else {
             Modes::default()
         };
-        let setting = Setting { problem, kernel: self.kernel.as_deref(), modes: &modes };
-        let mut populations = Populations { setting, algorithm, count, particles, seed };
+        let context = StepContext { problem, kernel: self.kernel.as_deref(), modes: &modes };
+        let mut populations = Populations { context, algorithm, count, particles, seed };
         let finished = runner.run(&mut populations, watcher)?;
-        let courses: Vec<Course> = finished.jobs.into_iter().map(|job| job.course).collect();
-        if courses.iter().all(|course| course.end.is_some()) {
-            Ok(Outcome { courses, names, run_warnings: finished.warnings })
+        let runs: Vec<PopulationRun> = finished.jobs.into_iter().map(|job| job.run).collect();
+        if runs.iter().all(|run| run.end.is_some()) {
+            Ok(Outcome { runs, names, run_warnings: finished.warnings })
         } else if finished.done < super::MAX_STEPS {
             Err(Error::Cancelled { steps: finished.done as usize })
         } else {
