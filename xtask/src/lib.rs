@@ -10,6 +10,7 @@ pub mod posteriors;
 #[doc = include_str!("../../README.md")]
 #[doc = include_str!("../../docs/generators.md")]
 #[doc = include_str!("../../docs/distributions.md")]
+#[doc = include_str!("../../docs/inputs.md")]
 #[doc = include_str!("../../docs/integration.md")]
 #[doc = include_str!("../../docs/paths.md")]
 #[doc = include_str!("../../docs/estimates.md")]
