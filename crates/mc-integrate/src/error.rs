@@ -221,6 +221,39 @@ pub enum Error {
         /// A point of a region that it misses.
         point: Vec<f64>,
     },
+    /// A free simulation was given a way to sample inputs.
+    #[error(
+        "a simulation draws its own numbers, so it takes no method; state its inputs with `Propagation::under`"
+    )]
+    MethodWithoutInputs,
+    /// The values that a run would keep do not fit in memory.
+    #[error(
+        "{outputs} values at each of {points} points do not fit in memory; use fewer evaluations"
+    )]
+    TooManyValues {
+        /// The number of points.
+        points: u64,
+        /// The number of values at each.
+        outputs: usize,
+    },
+    /// The inputs of a sensitivity analysis depend on each other.
+    #[error(
+        "the inputs {group:?} depend on others, which shows in input {input}, so the variance cannot be split among them; make each set of dependent inputs one of the `groups`, and join those sets with `Independent`"
+    )]
+    DependentInputs {
+        /// The first group that depends on inputs outside it.
+        group: Vec<usize>,
+        /// An input that changes when the group is drawn anew.
+        input: usize,
+    },
+    /// A function has no variance to explain.
+    #[error(
+        "the output was {value:?} at every point, so it has no variance to explain; if it can differ, use more evaluations"
+    )]
+    ConstantOutput {
+        /// Its one value.
+        value: f64,
+    },
 }
 
 /// Returns advice on overflow if a coordinate is large, since only then is that a likely cause.

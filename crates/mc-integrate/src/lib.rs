@@ -5,6 +5,8 @@
 //! | To | Use |
 //! | --- | --- |
 //! | State a problem | [`Integral`], [`Simulation`]; [`Outcome`] lists what a closure may return |
+//! | Find quantiles, shortfalls and the inputs that matter | [`Propagation`], [`Sensitivity`] |
+//! | Find the error of a statistic of data | [`Bootstrap`] |
 //! | Choose how to integrate | [`Plain`], [`Sobol`], [`Lattice`], [`Vegas`], [`Importance`], [`Stratified`], [`LatinHypercube`], [`Antithetic`], [`Halton`], [`Midpoint`] |
 //! | Use what you know of the problem | [`Integral::controls`], [`Conditioned`], [`Simulation::difference`] |
 //! | Work with log weights | [`Weighted`], [`Weights`], [`Sequential`], [`Defensive`], [`CrossEntropy`] |
@@ -21,6 +23,7 @@
 #[macro_use(debug_by_name)]
 extern crate mc_rng;
 
+mod bootstrap;
 mod error;
 mod estimate;
 mod integral;
@@ -31,13 +34,16 @@ mod methods;
 mod numerics;
 mod points;
 mod problem;
+mod propagation;
 mod run;
 mod saved;
+mod sensitivity;
 mod series;
 mod simulation;
 mod tally;
 mod weighted;
 
+pub use bootstrap::{Bootstrap, BootstrapIntervals};
 pub use error::{Error, UserError};
 pub use estimate::{Estimate, Estimates, Warning};
 pub use integral::Integral;
@@ -52,7 +58,9 @@ pub use points::{HaltonPoints, LatticePoints, PointSet, SobolPoints};
 pub use problem::{
     Answer, Batched, Conditioned, Difference, Integrand, Outcome, PathFunction, Problem,
 };
+pub use propagation::{Propagated, PropagatedAnswer, Propagation, SampledPoints, Sampling};
 pub use run::{Budget, Progress, Stop, TracePoint};
+pub use sensitivity::{ElementaryEffects, Sensitivity, SobolIndices};
 pub use series::{BatchMeans, EffectiveSize, Undefined, autocorrelation};
 pub use simulation::Simulation;
 pub use tally::Tally;

@@ -125,7 +125,7 @@ impl<F: Fn(&mut Stream) -> V + Sync, V: Outcome> Simulation<F> {
     }
 }
 
-fn fill<V: Outcome>(
+pub(crate) fn fill<V: Outcome>(
     trial: &impl Fn(&mut Stream) -> V,
     rng: &mut Stream,
     trials: Range<u64>,

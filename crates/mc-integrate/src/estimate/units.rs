@@ -47,6 +47,15 @@ impl Estimate {
         self.scaled(1.0, 0)
     }
 
+    /// Adds an independent error that the values could not show.
+    pub(crate) fn with_added_error(self, error: f64) -> Self {
+        if error == 0.0 {
+            return self;
+        }
+        let std_error = libm::hypot(self.std_error, shifted(error, -self.exponent));
+        Self { std_error, model: self.model.continuous(), ..self }
+    }
+
     fn moved_to(self, exponent: i64) -> Self {
         let shift = self.exponent - exponent;
         Self { exponent, ..self.with_each_length(|x| shifted(x, shift)) }

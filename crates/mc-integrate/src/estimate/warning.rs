@@ -136,6 +136,11 @@ pub enum Warning {
         /// The upper end of the 95% interval.
         bound: f64,
     },
+    /// A quantile lies at the edge of the sample, or beyond it.
+    FewBeyond {
+        /// The number of values that are further out.
+        count: u64,
+    },
 }
 
 impl Warning {
@@ -238,6 +243,10 @@ impl fmt::Display for Warning {
             Self::EventNotReached { nearest_score, bound } => write!(
                 f,
                 "no particle reached the event, and the nearest score was {nearest_score:?}; its probability is below {bound:.1e}, and may be 0; check the level, and give a score that changes all the way to it"
+            ),
+            Self::FewBeyond { count } => write!(
+                f,
+                "only {count} values lie beyond the quantile, so the true one may lie beyond them all; {REMEDY}"
             ),
             Self::MassAtEdge { draws } => write!(
                 f,

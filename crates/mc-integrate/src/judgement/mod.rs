@@ -36,6 +36,7 @@
 //! | `series/` | `ShortSeries`, and `NoVariation` for a constant series |
 //! | `methods/` | `NotRandom` (`Midpoint`), `NoVariation` (`Midpoint`, `Antithetic`) |
 //! | `problem/path_function.rs` | `Discretisation` |
+//! | `propagation/quantile.rs` | `FewBeyond` |
 //! | `run/budget.rs` | `ToleranceMissed` |
 //! | `long_run/` | `NotSaved`, `NotBitIdentical` |
 //! | `mc-mcmc` | `Divergences`, `Unmixed`, `MassAtEdge`, those of populations of particles, and others for its quantiles and partition functions |

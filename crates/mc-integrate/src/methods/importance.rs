@@ -35,7 +35,7 @@ const PROBES: usize = 256;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Importance<P> {
-    proposal: P,
+    pub(crate) proposal: P,
 }
 
 /// The buffers that one batch after another reuses.
@@ -61,7 +61,12 @@ impl<P: Multivariate + Density<[f64]> + Sync> Importance<P> {
 
     /// Checks that the integrand is 0 at sampled points outside the proposal's support. Returns the
     /// number of evaluations, which is at most `most`.
-    fn check_support(&self, problem: &Problem<'_>, seed: Seed, most: u64) -> Result<u64, Error> {
+    pub(crate) fn check_support(
+        &self,
+        problem: &Problem<'_>,
+        seed: Seed,
+        most: u64,
+    ) -> Result<u64, Error> {
         let mut points = vec![0.0; PROBES * problem.dimension()];
         problem.draw(&mut seed.rng(), &mut points);
         let (mut values, mut evaluations) = (vec![0.0; problem.outputs()], 0);

@@ -12,7 +12,7 @@ use crate::{Budget, Description, Error, Estimates, Method, Problem, Seed, Stream
 
 /// The most slices in two or more dimensions, which is a choice. By then, so little is left of a
 /// smooth main effect that the interactions decide the error.
-const MAX_SLICES: u64 = 1 << 13;
+pub(crate) const MAX_SLICES: u64 = 1 << 13;
 
 /// Latin hypercubes: each axis is cut into as many slices as there are points, with one point in
 /// each.
@@ -45,30 +45,42 @@ impl Design for Hypercube {
     }
 
     fn sweep(&self, rng: &mut Stream, tally: &mut SweepTally<'_>) -> Result<(), Error> {
-        let (dimension, count) = (self.dimension, fewer_slices(self.size, rng) as usize);
-        // Each axis gets its own random order of the slices, by the inside-out form of the
-        // Fisher-Yates shuffle.
-        let mut slices = vec![0_u32; count * dimension];
-        for point in 0..count {
-            for axis in 0..dimension {
-                // Multiply and shift, for a uniform index from 0 to `point`. The bias is below
-                // 2⁻⁴⁵.
-                let other = ((u128::from(rng.next_u64()) * (point as u128 + 1)) >> 64) as usize;
-                slices[point * dimension + axis] = slices[other * dimension + axis];
-                slices[other * dimension + axis] = point as u32;
-            }
-        }
-        let (mut points, width) = (Vec::new(), 1.0 / count as f64);
-        for slices in slices.chunks(batch_length(dimension) * dimension) {
-            points.resize(slices.len(), 0.0);
-            Uniform::STANDARD.fill(rng, &mut points);
-            for (u, &slice) in points.iter_mut().zip(slices) {
-                *u = ((f64::from(slice) + *u) * width).min(BELOW_ONE);
-            }
-            tally.add(&mut points, None)?;
-        }
-        Ok(())
+        let count = fewer_slices(self.size, rng) as usize;
+        draw(count, self.dimension, rng, &mut |points| tally.add(points, None))
     }
+}
+
+type AddPoints<'a> = dyn FnMut(&mut [f64]) -> Result<(), Error> + 'a;
+
+/// Draws a hypercube of `count` points, and hands them to `add` a batch at a time.
+pub(crate) fn draw(
+    count: usize,
+    dimension: usize,
+    rng: &mut Stream,
+    add: &mut AddPoints<'_>,
+) -> Result<(), Error> {
+    // Each axis gets its own random order of the slices, by the inside-out form of the
+    // Fisher-Yates shuffle.
+    let mut slices = vec![0_u32; count * dimension];
+    for point in 0..count {
+        for axis in 0..dimension {
+            // Multiply and shift, for a uniform index from 0 to `point`. The bias is below
+            // 2⁻⁴⁵.
+            let other = ((u128::from(rng.next_u64()) * (point as u128 + 1)) >> 64) as usize;
+            slices[point * dimension + axis] = slices[other * dimension + axis];
+            slices[other * dimension + axis] = point as u32;
+        }
+    }
+    let (mut points, width) = (Vec::new(), 1.0 / count as f64);
+    for slices in slices.chunks(batch_length(dimension) * dimension) {
+        points.resize(slices.len(), 0.0);
+        Uniform::STANDARD.fill(rng, &mut points);
+        for (u, &slice) in points.iter_mut().zip(slices) {
+            *u = ((f64::from(slice) + *u) * width).min(BELOW_ONE);
+        }
+        add(&mut points)?;
+    }
+    Ok(())
 }
 
 struct HypercubePlanner<'a>(&'a Problem<'a>);

@@ -22,7 +22,7 @@
 mod antithetic;
 mod importance;
 mod jitter;
-mod latin_hypercube;
+pub(crate) mod latin_hypercube;
 mod midpoint;
 mod plain;
 mod quasi;

@@ -46,7 +46,10 @@ pub struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    pub(crate) fn new(integrand: &'a impl Integrand, measure: &'a Measure) -> Result<Self, Error> {
+    pub(crate) fn new(
+        integrand: &'a (impl Integrand + ?Sized),
+        measure: &'a Measure,
+    ) -> Result<Self, Error> {
         let (domain, distribution) = match measure {
             Measure::Volume(ranges) => (Domain::new(ranges)?, None),
             Measure::Distribution(distribution) => (
@@ -201,6 +204,11 @@ impl<'a> Problem<'a> {
         let (factor, exponent) =
             if self.distribution.is_some() { (1.0, 0) } else { self.domain.volume() };
         means.with_each(|_, mean| mean.scaled(factor, exponent))
+    }
+
+    /// Maps points of the unit cube to those of the distribution, if there is one.
+    pub(crate) fn map_cube(&self, points: &mut [f64]) -> Result<(), Error> {
+        Ok(self.distribution.map_or(Ok(()), |distribution| distribution.place(points))?)
     }
 
     /// Draws the points of plain sampling, without evaluating them.

@@ -1,6 +1,7 @@
 //! Tests through the public API, one module a topic.
 
 mod bad_input;
+mod bootstrap;
 mod combining;
 mod estimate;
 mod every_method;
@@ -14,10 +15,12 @@ mod outcomes;
 mod paths;
 mod plain;
 mod points;
+mod propagation;
 mod reduction;
 mod regions;
 #[cfg(feature = "serde")]
 mod saving;
+mod sensitivity;
 mod series;
 mod shares;
 mod stopping;
