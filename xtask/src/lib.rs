@@ -13,6 +13,7 @@ pub mod posteriors;
 #[doc = include_str!("../../docs/inputs.md")]
 #[doc = include_str!("../../docs/integration.md")]
 #[doc = include_str!("../../docs/paths.md")]
+#[doc = include_str!("../../docs/risk.md")]
 #[doc = include_str!("../../docs/estimates.md")]
 #[doc = include_str!("../../docs/importance-sampling.md")]
 #[doc = include_str!("../../docs/markov-chains.md")]

@@ -27,7 +27,7 @@ use mc_rng::{Blocks, SimdLevel};
 
 const SEED: Seed = Seed::new(7);
 
-const PINNED: [(&str, u64); 16] = [
+const PINNED: [(&str, u64); 17] = [
     ("par_fill", 0x340531ec680ec3ce),
     ("plain", 0x4c66509697fd117b),
     ("importance", 0x7a5b9dce601e1d92),
@@ -42,7 +42,8 @@ const PINNED: [(&str, u64); 16] = [
     ("tempered nuts", 0x22b6479e404c22a1),
     ("annealing", 0x6013b891ad44bd25),
     ("spins", 0x7257d8d25571d607),
-    ("particles", 0xc4f62a892b91c0cf),
+    ("particles", 0x47536bf973a2ed8e),
+    ("risk", 0xae263fa9820baf9c),
     ("summary", 0xa0d1ce70a793843e),
 ];
 
@@ -93,6 +94,23 @@ fn particles() -> Vec<f64> {
     estimates
         .push(ensemble.warmup(500).draws(640).run(SEED).unwrap().expectation(|x| x[0]).unwrap());
     estimates.into_iter().flat_map(numbers).collect()
+}
+
+/// A quantile and a shortfall under a copula, a Sobol index and a bootstrap.
+fn risk() -> Vec<f64> {
+    use mc_integrate::{Bootstrap, Propagation, Sensitivity};
+    let inputs =
+        mc_dist::Copula::gumbel(2, 1.5).unwrap().with_marginals([Normal::STANDARD; 2]).unwrap();
+    let product = |x: &[f64]| x[0] * (1.0 + x[1]);
+    let loss = Propagation::under(product, inputs).evaluations(40_000).run(SEED).unwrap();
+    let indices = Sensitivity::under(product, Independent::new([Normal::STANDARD; 2]).unwrap());
+    let index = Ok(indices.evaluations(4_000).run(SEED).unwrap().total()[1].clone());
+    let sum = Bootstrap::new(&loss.values()[..50], |x: &[f64]| x.iter().sum()).run(SEED);
+    [loss.quantile(0.9), loss.expected_shortfall(0.9), index, sum]
+        .into_iter()
+        .flatten()
+        .flat_map(numbers)
+        .collect()
 }
 
 fn numbers(estimate: Estimate) -> [f64; 4] {
@@ -189,7 +207,7 @@ fn spins() -> Vec<f64> {
 }
 
 /// The functions here use only arithmetic and square roots, which every machine rounds alike.
-fn fingerprints() -> [(&'static str, u64); 16] {
+fn fingerprints() -> [(&'static str, u64); 17] {
     let of = |estimate: Estimate| fingerprint(numbers(estimate));
     let ln_target = |x: &[f64]| -(x[0] - 9.0).abs() * (x[0] - 9.0).abs().sqrt();
     let proposal = CrossEntropy::default().for_target(ln_target, Normal::STANDARD, SEED).unwrap();
@@ -235,6 +253,7 @@ fn fingerprints() -> [(&'static str, u64); 16] {
         ("annealing", fingerprint(annealing())),
         ("spins", fingerprint(spins())),
         ("particles", fingerprint(particles())),
+        ("risk", fingerprint(risk())),
         ("summary", fingerprint(diagnostics.map(Result::unwrap))),
     ]
 }

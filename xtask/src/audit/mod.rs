@@ -3,6 +3,7 @@
 //! A run misses silently if its 95% interval does not contain the exact answer and it has no
 //! warning. Every family has exact answers in closed form or by enumeration.
 
+mod bootstrap;
 mod case;
 mod chains;
 mod derived;
@@ -13,6 +14,7 @@ mod integrals;
 mod lattices;
 mod paths;
 mod rare_events;
+mod risk;
 mod series;
 mod weighted;
 
@@ -154,6 +156,8 @@ pub fn run(Options { seed, runs, family, case, output }: Options) -> Result<()> 
         derived::FAMILIES,
         paths::FAMILIES,
         weighted::FAMILIES,
+        risk::FAMILIES,
+        bootstrap::FAMILIES,
         series::FAMILIES,
         chains::FAMILIES,
         ensembles::FAMILIES,

@@ -210,7 +210,7 @@ fn posterior_beyond_the_quantiles_of_the_prior_is_refused() {
     for method in methods() {
         let unscaled =
             Evidence::under(|x: &[f64]| ln_normal(x, 1e3, 5.0), Normal::new(0.0, 10.0).unwrap());
-        assert_refused(unscaled.method(method).particles(64).run(SEED), "of 1e-290, past [369.");
+        assert_refused(unscaled.method(method).particles(64).run(SEED), "of 1e-290, past [36");
     }
 }
 

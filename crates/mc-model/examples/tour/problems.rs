@@ -5,7 +5,7 @@ use std::error::Error;
 use mc_chain::{Chain, LinkGraph, PageRank};
 use mc_dist::prelude::*;
 use mc_dist::{Exponential, Independent, Normal, NumericInverse, UniformBox};
-use mc_integrate::{Estimate, Importance, Integral, Simulation, Sobol, Tally, Vegas};
+use mc_integrate::{Estimate, Importance, Integral, Propagation, Simulation, Sobol, Tally, Vegas};
 use mc_mcmc::rand::Rng;
 use mc_mcmc::{Evidence, Nested, RandomWalk, RareEvent, Sampler, Stream};
 use mc_model::prelude::{Model, cauchy, normal};
@@ -16,13 +16,14 @@ use crate::line::Line;
 type Lines = Result<Vec<Line>, Box<dyn Error>>;
 type Problem = fn(Seed) -> Lines;
 
-pub const ALL: [(&str, Problem); 13] = [
+pub const ALL: [(&str, Problem); 14] = [
     ("mc-rng", coprime_words),
     ("mc-dist", root_of_an_exponential),
     ("mc-dist", density_of_your_own),
     ("mc-integrate", wave_over_a_rectangle),
     ("mc-integrate", narrow_peak),
     ("mc-integrate", far_normal_tail),
+    ("mc-integrate", shortfall),
     ("mc-chain", alofi_dry_days),
     ("mc-chain", alofi_simulated),
     ("mc-chain", four_pages),
@@ -98,6 +99,18 @@ fn far_normal_tail(seed: Seed) -> Lines {
         .evaluations(4_000_000)
         .run(seed)?;
     Ok(vec![Line::estimated("P(Z > 10), by importance", estimate, 7.619_853_024_16e-24)])
+}
+
+/// The mean of the worst hundredth of log-normal losses.
+fn shortfall(seed: Seed) -> Lines {
+    let losses = Propagation::under(|z: &[f64]| z[0].exp(), Normal::STANDARD)
+        .evaluations(1_000_000)
+        .run(seed)?;
+    Ok(vec![Line::estimated(
+        "99% shortfall of exp Z",
+        losses.expected_shortfall(0.99)?,
+        15.227_960,
+    )])
 }
 
 /// Three years of daily rain on Alofi: none, 1 to 5 mm, or more (Avery and Henderson, 1999).
