@@ -134,7 +134,7 @@ impl<'a> Evidence<'a> {
         let (role, mut transformed) = (Role::LnLikelihood, None);
         let problem = match &self.source {
             Source::Own(model) => {
-                Problem { model: &**model, role, coordinates: Coordinates::Original }
+                Problem { model: &**model, role, coordinates: Coordinates::Original, uniform: &[] }
             }
             Source::Under(under) => {
                 let wanted = self.settings.coordinates(Coordinates::NormalOrUniform);

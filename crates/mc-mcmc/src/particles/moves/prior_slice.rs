@@ -1,11 +1,14 @@
-//! Elliptical slice sampling under the standard normal prior, above a floor of the score.
+//! Slice sampling along paths that leave the prior invariant.
 //!
-//! This is the method of Murray, Adams and MacKay (2010), <https://arxiv.org/abs/1001.0175>, but
-//! the first bracket may be shorter than the whole ellipse. The level's density is a constant times
-//! the prior's, so a candidate is accepted whenever its score is above the floor.
+//! Standard normal coordinates move on an ellipse, as in Murray, Adams and MacKay (2010),
+//! <https://arxiv.org/abs/1001.0175>, but the first bracket may be shorter than the whole ellipse.
+//! Uniform coordinates move on a line that is reflected at their bounds, so no candidate leaves the
+//! box. Only the level's factor on the prior then decides whether a candidate is accepted.
+
+use std::f64::consts::FRAC_1_PI;
 
 use mc_dist::prelude::*;
-use mc_dist::{Normal, Uniform, vector};
+use mc_dist::{Exponential, Normal, Uniform, vector};
 
 use super::elliptical::MAX_CANDIDATES;
 use super::{Group, Mover};
@@ -21,7 +24,7 @@ impl Mover<'_> {
     ) -> Result<f64, Error> {
         let Group { particles, correlations, .. } = group;
         let (count, dimension) = (particles.count(), particles.dimension);
-        let floor = self.level.floor.unwrap_or(f64::NEG_INFINITY);
+        let least_scores = self.draw_least_scores(&particles.scores);
         let [mut axes, mut all_positions] = [(); 2].map(|()| vec![0.0; count * dimension]);
         let mut buffers = [(); 5].map(|()| vec![0.0; count]);
         Normal::STANDARD.fill(self.rng, &mut axes);
@@ -51,6 +54,11 @@ impl Mover<'_> {
                 let each =
                     position.iter_mut().zip(particles.position(i)).zip(&axes[i * dimension..]);
                 each.for_each(|((new, x), axis)| *new = cosines[k] * x + sines[k] * axis);
+                // At this speed, a uniform coordinate loses its correlation as a normal one does.
+                for &j in self.problem.uniform {
+                    let step = angles[k] * FRAC_1_PI * axes[i * dimension + j];
+                    position[j] = reflect_into_unit_interval(particles.position(i)[j] + step);
+                }
             }
             self.problem.model.ln_priors(positions, ln_priors);
             // The function must not see a candidate that is beyond the reach of the quantiles.
@@ -65,7 +73,7 @@ impl Mover<'_> {
             // Acceptance is unpredictable, so the two lists are made without a branch.
             let (mut moved, mut left) = (0, 0);
             for k in 0..waiting.len() {
-                let is_accepted = (scores[k] > floor) & ln_priors[k].is_finite();
+                let is_accepted = (scores[k] > least_scores[waiting[k]]) & ln_priors[k].is_finite();
                 (accepted[moved], waiting[left]) = ((k, waiting[k]), waiting[k]);
                 (moved, left) =
                     (moved + usize::from(is_accepted), left + usize::from(!is_accepted));
@@ -79,4 +87,19 @@ impl Mover<'_> {
         }
         Ok(total_angle)
     }
+
+    /// For each particle, draws a slice: the score that a candidate must exceed.
+    fn draw_least_scores(&mut self, scores: &[f64]) -> Vec<f64> {
+        let (floor, power) = (self.level.floor.unwrap_or(f64::NEG_INFINITY), self.level.power);
+        let mut least = vec![floor; scores.len()];
+        if power > 0.0 {
+            Exponential::STANDARD.fill(self.rng, &mut least);
+            least.iter_mut().zip(scores).for_each(|(x, score)| *x = floor.max(score - *x / power));
+        }
+        least
+    }
+}
+
+fn reflect_into_unit_interval(x: f64) -> f64 {
+    (x - 2.0 * (0.5 * x).round_ties_even()).abs()
 }

@@ -25,15 +25,20 @@ const RETRY_COST: f64 = 24.0;
 const SWEEPS_FOR_SCARCE_MODES: usize = 2;
 /// A rare event is sampled without a fitted proposal while its brackets of angles are wider than
 /// this. They are narrower in a corner, a thin slab or a very far tail. In more than 32 dimensions,
-/// where a fit has no correlations, the limit is a third of this.
-const NARROW_BRACKET: f64 = 0.9;
+/// where a fit has no correlations, the limit is a fifth of this.
+const NARROW_BRACKET: f64 = 1.5;
+/// With more uniform coordinates than this, most draws of a fitted proposal leave the box for as
+/// long as the particles fill it.
+const MANY_UNIFORM: usize = 16;
+/// They no longer fill it once the prior's brackets of angles are narrower than this.
+const BRACKET_IN_BOX: f64 = 0.9;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Move {
     Independence,
     /// Elliptical slice sampling with the fitted mixture as its reference.
     Slice,
-    /// The same with the standard normal prior, which needs no fit in any dimension.
+    /// The same with the prior, which needs no fit in any dimension.
     PriorSlice,
     Hamiltonian,
     /// The user's kernel.
@@ -100,6 +105,7 @@ impl Tuning {
             // Without a quantile map, a tail may be too heavy for a few moves.
             _ if !group.has_plateau && mover.problem.coordinates == Coordinates::Original => long,
             (_, [Move::PriorSlice]) if !group.has_plateau => 0.0,
+            _ if !group.has_plateau => 24.0,
             _ => 12.0,
         };
         let max_cost = 300.0 + 40.0 * dimension.min(100.0);
@@ -160,10 +166,12 @@ impl Tuning {
         let problem = mover.problem;
         let has_prior_slice =
             problem.coordinates == Coordinates::Normal && problem.role != Role::LnLikelihood;
-        let narrow = if problem.dimension() <= 32 { NARROW_BRACKET } else { NARROW_BRACKET / 3.0 };
-        if has_prior_slice && self.records[Move::PriorSlice as usize].scale > narrow {
+        let narrow = if problem.dimension() <= 32 { NARROW_BRACKET } else { NARROW_BRACKET / 5.0 };
+        let bracket = self.records[Move::PriorSlice as usize].scale;
+        if has_prior_slice && bracket > narrow {
             return vec![Move::PriorSlice];
         }
+        let fills_box = problem.uniform.len() > MANY_UNIFORM && bracket > BRACKET_IN_BOX;
         // Independence moves are slow in the tail that leads off a plateau, and no score shows it.
         // They are also slow in a tail that is heavier than the proposal's.
         let may_be_heavy =
@@ -171,7 +179,7 @@ impl Tuning {
         let moves = [
             (!group.has_plateau && !may_be_heavy).then_some(Move::Independence),
             Some(Move::Slice),
-            has_prior_slice.then_some(Move::PriorSlice),
+            (has_prior_slice || fills_box).then_some(Move::PriorSlice),
             problem.model.has_gradients().then_some(Move::Hamiltonian),
         ];
         moves.into_iter().flatten().collect()

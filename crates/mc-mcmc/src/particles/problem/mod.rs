@@ -88,6 +88,8 @@ pub(super) struct Problem<'a> {
     pub model: &'a dyn PriorAndLikelihood,
     pub role: Role,
     pub coordinates: Coordinates,
+    /// The indices of the coordinates that are uniform from 0 to 1.
+    pub uniform: &'a [usize],
 }
 
 impl Role {

@@ -128,7 +128,7 @@ impl<'a> Under<'a> {
 
 impl InCoordinates<'_> {
     pub fn problem(&self, role: Role) -> Problem<'_> {
-        Problem { model: self, role, coordinates: self.coordinates }
+        Problem { model: self, role, coordinates: self.coordinates, uniform: &self.uniform }
     }
 
     /// Replaces positions by the points that they stand for.
