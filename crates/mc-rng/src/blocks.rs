@@ -143,7 +143,7 @@ impl Blocks {
 
 fn run_jobs<J: Send, T: Send>(jobs: Vec<J>, work: &(dyn Fn(J) -> T + Sync)) -> Vec<T> {
     #[cfg(feature = "rayon")]
-    if jobs.len() > 1 && rayon::current_num_threads() > 1 {
+    if jobs.len() > 1 && Blocks::threads() > 1 {
         let mut results: Vec<_> = jobs.iter().map(|_| None).collect();
         let tasks = jobs.into_iter().zip(&mut results);
         run_in_pool(

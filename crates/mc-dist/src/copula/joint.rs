@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rand::Rng;
 
-use super::steps::Steps;
+use super::steps::{Indicators, Steps};
 use super::{Copula, Scores, Source, keep_open, ln_density_by_slice};
 use crate::bulk::{BLOCK, map_in_place, saturate};
 use crate::error::same_size;
@@ -49,9 +49,10 @@ without_density!(NegativeBinomial, Poisson, AnyLaw, Atom, Ecdf);
 pub struct Joint {
     copula: Copula,
     marginals: Arc<[WithSteps]>,
+    indicators: Option<Arc<Indicators>>,
 }
 
-type WithSteps = (Box<dyn Marginal>, Option<Steps>);
+pub(super) type WithSteps = (Box<dyn Marginal>, Option<Steps>);
 
 impl Copula {
     /// Gives each coordinate a distribution, in order. To mix types, wrap each in
@@ -72,10 +73,9 @@ impl Copula {
                 marginal.as_continuous().is_none().then(|| Steps::find(&marginal)).flatten();
             (Box::new(marginal) as _, steps)
         };
-        Ok(Joint {
-            copula: self.clone(),
-            marginals: marginals.into_iter().map(with_steps).collect(),
-        })
+        let marginals: Arc<[WithSteps]> = marginals.into_iter().map(with_steps).collect();
+        let indicators = Indicators::find(&marginals).map(Arc::new);
+        Ok(Joint { copula: self.clone(), marginals, indicators })
     }
 }
 
@@ -89,6 +89,10 @@ impl Joint {
         let (dimension, mut columns) = (self.dimension(), Vec::new());
         for points in whole_points(coordinates, dimension).chunks_mut(self.block() * dimension) {
             let kind = self.copula.write(source.reborrow(), points);
+            if let Some(indicators) = &self.indicators {
+                indicators.replace_by_quantiles(kind, points);
+                continue;
+            }
             let count = points.len() / dimension;
             columns.resize(points.len(), 0.0);
             flip(points, dimension, &mut columns);

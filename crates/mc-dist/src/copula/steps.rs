@@ -1,6 +1,7 @@
 //! The quantile function of a discrete marginal, as a table of its steps.
 
 use super::Scores;
+use super::joint::WithSteps;
 use crate::bulk::map_in_place;
 use crate::{Normal, Tails, Univariate};
 
@@ -71,5 +72,48 @@ impl Steps {
             );
         }
         scores.iter_mut().for_each(|x| *x = self.values[ends.partition_point(|end| end < x)]);
+    }
+}
+
+/// The quantile functions of marginals that each have two values, such as defaults. They work on
+/// whole points, which then need not be transposed.
+pub(super) struct Indicators {
+    lows: Vec<f64>,
+    highs: Vec<f64>,
+    probabilities: Vec<f64>,
+    normal_scores: Vec<f64>,
+}
+
+impl Indicators {
+    /// Returns `None` unless every marginal is of that kind.
+    pub fn find(marginals: &[WithSteps]) -> Option<Self> {
+        let list = |entry: fn(&Steps) -> f64| {
+            let each = marginals.iter().map(|(marginal, steps)| {
+                let ends = <[f64; 2]>::from(marginal.support().into_inner());
+                steps.as_ref().filter(|steps| steps.values == ends).map(entry)
+            });
+            each.collect::<Option<Vec<f64>>>()
+        };
+        Some(Self {
+            lows: list(|steps| steps.values[0])?,
+            highs: list(|steps| steps.values[1])?,
+            probabilities: list(|steps| steps.probabilities[0])?,
+            normal_scores: list(|steps| steps.normal_scores[0])?,
+        })
+    }
+
+    pub fn replace_by_quantiles(&self, kind: Scores, points: &mut [f64]) {
+        let ends = if kind == Scores::Uniform { &self.probabilities } else { &self.normal_scores };
+        mc_rng::vectorised(
+            #[inline(always)]
+            || {
+                for point in points.chunks_exact_mut(ends.len()) {
+                    let values = self.lows.iter().zip(&self.highs);
+                    for ((x, &end), (&low, &high)) in point.iter_mut().zip(ends).zip(values) {
+                        *x = if *x > end { high } else { low };
+                    }
+                }
+            },
+        );
     }
 }

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use mc_rng::Rule;
 use rand::Rng;
 
-use super::pmf_ratios::PmfRatios;
+use super::pmf_ratios::{MAX_MEAN_FOR_SEQUENTIAL, PmfRatios};
 use super::{floor, search_quantile, step_tails};
 use crate::bulk::{MAX_TRIALS, uniform};
 use crate::parameter::count;
@@ -181,7 +181,10 @@ impl Univariate for Binomial {
     }
 
     fn solve_tails(&self, target: Tails) -> f64 {
-        search_quantile(self, target)
+        let is_small = self.p <= 0.5 && self.trials * self.p <= MAX_MEAN_FOR_SEQUENTIAL;
+        let at_zero = is_small.then(|| libm::exp(self.ln_mass(0.0)));
+        let found = at_zero.and_then(|at_zero| self.sequential_quantile(at_zero, target.lower()));
+        found.unwrap_or_else(|| search_quantile(self, target))
     }
 
     fn mean(&self) -> Option<f64> {

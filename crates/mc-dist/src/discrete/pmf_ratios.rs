@@ -16,6 +16,11 @@ const MAX_ENTRIES: usize = 1 << 16;
 /// much as several single draws. The exact value is a choice.
 const DRAWS_PER_ENTRY: usize = 2;
 
+/// A bound on the relative rounding of a sum of some hundred probabilities from their ratios.
+const ROUNDING: f64 = 1e-11;
+/// Up to this mean, a sequential search finds a quantile sooner than a search on the CDF does.
+pub(super) const MAX_MEAN_FOR_SEQUENTIAL: f64 = 40.0;
+
 pub(super) trait PmfRatios: Distribution<u64> {
     fn mode(&self) -> f64;
 
@@ -50,6 +55,18 @@ pub(super) trait PmfRatios: Distribution<u64> {
             }
         }
         0
+    }
+
+    /// The quantile by a sequential search from 0, for a small mean. Returns `None` if rounding
+    /// could decide it, as in the far upper tail.
+    #[inline]
+    fn sequential_quantile(&self, at_zero: f64, p: f64) -> Option<f64> {
+        let (mut below, mut mass, mut k) = (0.0, at_zero, 0.0);
+        while below + mass < p && mass > NEGLIGIBLE {
+            let (numerator, denominator) = self.ratio(k);
+            (below, mass, k) = (below + mass, mass * (numerator / denominator), k + 1.0);
+        }
+        (below * (1.0 + ROUNDING) < p && p < (below + mass) * (1.0 - ROUNDING)).then_some(k)
     }
 
     /// Fills from an alias table if the fill is long enough to repay building one, and otherwise

@@ -6,7 +6,7 @@ use mc_rng::Rule;
 use mc_rng::special::{incomplete_gamma, ln_poisson_term};
 use rand::Rng;
 
-use super::pmf_ratios::PmfRatios;
+use super::pmf_ratios::{MAX_MEAN_FOR_SEQUENTIAL, PmfRatios};
 use super::{floor, search_quantile, step_tails};
 use crate::bulk::MAX_TRIALS;
 use crate::continuous::ziggurat::{EXPONENTIAL, NORMAL};
@@ -121,7 +121,9 @@ impl Univariate for Poisson {
     }
 
     fn solve_tails(&self, target: Tails) -> f64 {
-        search_quantile(self, target)
+        let at_zero = (self.mean <= MAX_MEAN_FOR_SEQUENTIAL).then(|| libm::exp(-self.mean));
+        let found = at_zero.and_then(|at_zero| self.sequential_quantile(at_zero, target.lower()));
+        found.unwrap_or_else(|| search_quantile(self, target))
     }
 
     fn mean(&self) -> Option<f64> {

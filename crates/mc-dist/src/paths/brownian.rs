@@ -59,7 +59,7 @@ struct Maps {
     density: OnceLock<(Vec<f64>, f64)>,
 }
 
-fn check_size(times: usize, components: usize) -> Result<(), Error> {
+pub(super) fn check_size(times: usize, components: usize) -> Result<(), Error> {
     check_memory(BYTES_PER_COORDINATE * times as f64 * components as f64, || {
         format!("building paths of {times} times and {components} components")
     })

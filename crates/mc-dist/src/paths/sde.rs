@@ -24,6 +24,18 @@ pub trait Sde<const STATES: usize, const NOISES: usize> {
     fn diffusion(&self, time: f64, state: [f64; STATES]) -> [[f64; NOISES]; STATES];
 }
 
+impl<E: Sde<STATES, NOISES>, const STATES: usize, const NOISES: usize> Sde<STATES, NOISES> for &E {
+    #[inline(always)]
+    fn drift(&self, time: f64, state: [f64; STATES]) -> [f64; STATES] {
+        E::drift(self, time, state)
+    }
+
+    #[inline(always)]
+    fn diffusion(&self, time: f64, state: [f64; STATES]) -> [[f64; NOISES]; STATES] {
+        E::diffusion(self, time, state)
+    }
+}
+
 /// How an [`SdeSolver`] takes a step of length `h`. With either scheme, the bias of an expectation
 /// is of the order of `h`, for smooth coefficients. See Kloeden and Platen (1992), *Numerical
 /// Solution of Stochastic Differential Equations*, <https://doi.org/10.1007/978-3-662-12616-5>.
@@ -114,6 +126,22 @@ impl<E: Sde<STATES, NOISES>, const STATES: usize, const NOISES: usize>
     /// Sets the scheme. The default is [`Scheme::Euler`].
     pub fn scheme(self, scheme: Scheme) -> Self {
         Self { scheme, ..self }
+    }
+
+    /// Returns a solver of the same equation that takes each step in this many equal parts.
+    ///
+    /// # Errors
+    ///
+    /// If `parts` is 0, the times would be too close for `f64`, or the paths do not fit in memory.
+    pub fn subdivided(&self, parts: usize) -> Result<SdeSolver<&E, STATES, NOISES>, Error> {
+        let times = self.motion.times();
+        Rule::AtLeast(1.0).check("parts", parts as f64)?;
+        super::brownian::check_size(times.len().saturating_mul(parts), NOISES)?;
+        let finer = [0.0].iter().chain(times).zip(times).flat_map(|(start, end)| {
+            (0..parts).rev().map(move |left| end - (end - start) * (left as f64 / parts as f64))
+        });
+        let motion = BrownianMotion::at(finer)?.correlated(self.motion.correlation())?;
+        Ok(SdeSolver { equation: &self.equation, start: self.start, motion, scheme: self.scheme })
     }
 
     /// The motion that drives the equation.
