@@ -228,7 +228,7 @@ pub enum Error {
     MethodWithoutInputs,
     /// The values that a run would keep do not fit in memory.
     #[error(
-        "{outputs} values at each of {points} points do not fit in memory; use fewer evaluations"
+        "{outputs} values at each of {points} points do not fit in memory; use fewer evaluations, or name the `levels` of a propagation before it runs"
     )]
     TooManyValues {
         /// The number of points.
@@ -236,6 +236,33 @@ pub enum Error {
         /// The number of values at each.
         outputs: usize,
     },
+    /// A propagation in bounded memory was asked about a level or a threshold that it did not
+    /// tally.
+    #[error(
+        "the run kept no values, and has no tally for {value:?}; add it to its `{list}` before it runs"
+    )]
+    NotNamedBeforeRun {
+        /// The setting that lacks it.
+        list: &'static str,
+        /// The level or the threshold.
+        value: f64,
+    },
+    /// A propagation in bounded memory was asked a question that needs its values.
+    #[error(
+        "a run with `levels` or `thresholds` keeps no values; return the function of the output as a further output, and take its mean"
+    )]
+    ValuesNotKept,
+    /// A level of a multilevel run failed.
+    #[error("at level {level}, {source}")]
+    AtLevel {
+        /// The level, from 0.
+        level: u32,
+        /// What went wrong there.
+        source: Box<Error>,
+    },
+    /// A multilevel run was given no tolerance.
+    #[error("a multilevel run chooses its levels for a tolerance; set `abs_tol` or `rel_tol`")]
+    NoTolerance,
     /// The inputs of a sensitivity analysis depend on each other.
     #[error(
         "the inputs {group:?} depend on others, which shows in input {input}, so the variance cannot be split among them; make each set of dependent inputs one of the `groups`, and join those sets with `Independent`"

@@ -2,25 +2,30 @@
 //!
 //! A [`sampling`] method makes the points, and the run keeps every output. Each question is then
 //! put to a [`sample`] as the mean of some terms, which gives it the error bar and the warnings of
-//! an integral. A [`quantile`] inverts such a mean.
+//! an integral. A [`quantile`] inverts such a mean. A run that is too large to keep is
+//! [`tallied`] as it goes.
 
+mod bins;
 mod propagated;
 mod quantile;
 pub(crate) mod sample;
 mod sampling;
+mod tallied;
+mod terms;
 
 use std::sync::Arc;
 
 use mc_dist::{Density, Multivariate};
-use mc_rng::Rule;
+use mc_rng::{Block, Rule};
 
 use crate::problem::{Measure, count_outputs, known_or_probed_outputs};
 use crate::run::batch_length;
 use crate::{Error, Integrand, Outcome, Plain, Problem, Seed, Stream};
 pub use propagated::{Propagated, PropagatedAnswer};
-use sample::{Layout, Part, Sample};
+use sample::{Layout, Sample, Sink};
 pub(crate) use sampling::length_of_net;
 pub use sampling::{SampledPoints, Sampling};
+use tallied::{Questions, Tallied};
 
 pub(crate) const DEFAULT_EVALUATIONS: u64 = 100_000;
 
@@ -46,12 +51,17 @@ pub struct Propagation<'a, A> {
     source: Source<'a, A>,
     method: Option<Box<dyn Sampling + 'a>>,
     evaluations: u64,
+    /// With these, the values are not kept.
+    questions: Option<Questions>,
 }
 
 enum Source<'a, A> {
     Function(Box<dyn Integrand<Answer = A> + 'a>, Measure),
     Simulation(Box<dyn Trials + 'a>),
 }
+
+/// Makes the outputs of a block or of a replicate of the run with this seed.
+type SeededWork<'a> = &'a (dyn Fn(Block, Seed, &mut dyn Sink) -> Result<(), Error> + Sync);
 
 /// A simulation, as a trait object.
 trait Trials: Sync {
@@ -100,7 +110,7 @@ impl<'a, A: PropagatedAnswer> Propagation<'a, A> {
     }
 
     fn of(source: Source<'a, A>) -> Self {
-        Self { source, method: None, evaluations: DEFAULT_EVALUATIONS }
+        Self { source, method: None, evaluations: DEFAULT_EVALUATIONS, questions: None }
     }
 
     /// Sets how the inputs are sampled: by [`Plain`], which is the default,
@@ -115,6 +125,24 @@ impl<'a, A: PropagatedAnswer> Propagation<'a, A> {
         Self { evaluations, ..self }
     }
 
+    /// Names the levels of all the quantiles and shortfalls that will be asked for. The run then
+    /// keeps no values, and its memory does not grow with the evaluations.
+    ///
+    /// A pilot run comes first, of at least 65,536 and at most 4 million further evaluations, but
+    /// no more than the run itself.
+    #[doc(alias("streaming", "tdigest"))]
+    pub fn levels(mut self, levels: impl IntoIterator<Item = f64>) -> Self {
+        self.questions.get_or_insert_default().levels = Vec::from_iter(levels);
+        self
+    }
+
+    /// Names all the values at which exceedances, the CDF and the edges of a histogram will be
+    /// asked for. As with [`levels`](Self::levels), the run then keeps no values.
+    pub fn thresholds(mut self, thresholds: impl IntoIterator<Item = f64>) -> Self {
+        self.questions.get_or_insert_default().thresholds = Vec::from_iter(thresholds);
+        self
+    }
+
     /// Returns a [`Propagated`], or a `Vec` of them for a function with a list of outputs. One seed
     /// gives the same bits on any number of threads.
     ///
@@ -124,36 +152,58 @@ impl<'a, A: PropagatedAnswer> Propagation<'a, A> {
     /// memory, or the function fails or gives a value that is not finite.
     pub fn run(&self, seed: Seed) -> Result<A::Propagated, Error> {
         Rule::AtLeast(2.0).check("evaluations", self.evaluations as f64)?;
-        let samples = match &self.source {
+        let results = match &self.source {
             Source::Function(function, measure) => {
                 let problem = Problem::new(&**function, measure)?;
-                let method = self.method.as_deref().unwrap_or(&Plain);
-                let layout =
-                    Layout::new(self.evaluations, method.replicate_length(self.evaluations))?;
-                Sample::collect(layout, problem.outputs(), &|block| {
-                    let count = block.items().end - block.items().start;
-                    let mut points = SampledPoints::new(&problem, count);
-                    method.sample(count, seed.child(block.index()), &mut points)?;
-                    points.finish(count)
+                self.collect(problem.outputs(), seed, &|block, seed, sink| {
+                    SampledPoints::fill(&problem, self.sampling(), block, seed, sink)
                 })
             }
             Source::Simulation(_) if self.method.is_some() => Err(Error::MethodWithoutInputs),
             Source::Simulation(trials) => {
                 let outputs = trials.outputs(seed)?;
-                Sample::collect(Layout::new(self.evaluations, None)?, outputs, &|block| {
+                self.collect(outputs, seed, &|block, seed, sink| {
                     let (mut rng, items, mut values) = (block.rng(seed), block.items(), Vec::new());
-                    let mut part = Part::new(outputs, items.end - items.start);
-                    for first in items.clone().step_by(batch_length(outputs)) {
+                    items.clone().step_by(batch_length(outputs)).try_for_each(|first| {
                         let count = batch_length(outputs).min((items.end - first) as usize);
                         values.resize(count * outputs, 0.0);
                         trials.fill(&mut rng, first, outputs, &mut values)?;
-                        part.extend(&values);
-                    }
-                    Ok(part)
+                        sink.add(&values, None)
+                    })
                 })
             }
         };
-        A::from_outputs(samples?.into_iter().map(Propagated::new).collect())
+        A::from_outputs(results?)
+    }
+
+    fn sampling(&self) -> &dyn Sampling {
+        self.method.as_deref().unwrap_or(&Plain)
+    }
+
+    fn collect(
+        &self,
+        outputs: usize,
+        seed: Seed,
+        work: SeededWork<'_>,
+    ) -> Result<Vec<Propagated>, Error> {
+        let layout = |points| Layout::new(points, self.sampling().replicate_length(points));
+        let keep = |points, seed| {
+            Sample::collect(layout(points)?, outputs, &|block, sink| work(block, seed, sink))
+        };
+        let Some(questions) = &self.questions else {
+            return Ok(keep(self.evaluations, seed)?
+                .into_iter()
+                .map(Propagated::of_sample)
+                .collect());
+        };
+        questions.levels.iter().try_for_each(|&p| propagated::check_level(p).map(drop))?;
+        Rule::Number.check_each("thresholds", &questions.thresholds)?;
+        let layout = layout(self.evaluations)?;
+        let pilots = keep(questions.pilot_points(self.evaluations), seed.child(u64::MAX))?;
+        let empty = pilots.into_iter().map(|pilot| Tallied::after_pilot(&pilot, questions, layout));
+        let empty = empty.collect::<Result<_, _>>()?;
+        let tallies = Tallied::collect(empty, layout, &|block, sink| work(block, seed, sink))?;
+        Ok(tallies.into_iter().map(Propagated::of_tallies).collect())
     }
 }
 

@@ -1,18 +1,16 @@
-//! The kept values of one output, and the estimate of the mean of any function of them.
+//! The kept values of one output, and how its points depend on each other.
 
 use std::num::NonZeroU64;
+use std::ops::Range;
 use std::sync::Arc;
 
 use mc_rng::{Block, Blocks, Rule, memory};
 
-use crate::numerics::sums::first_not_finite;
-use crate::tally::{Replicates, Summary};
+use super::terms::{BATCH, Term, TermTally};
 use crate::{Error, Estimate};
 
 /// The independent points in a block of parallel work. Changing it changes the seeded output.
 const BLOCK: NonZeroU64 = NonZeroU64::new(1 << 14).unwrap();
-/// Terms are made and tallied this many at a time, so that they stay in the cache.
-const BATCH: usize = 1_024;
 /// A value is held in a block, in its sample and in sorted order. A weight may go with each.
 const BYTES_PER_VALUE: f64 = 40.0;
 
@@ -24,8 +22,18 @@ pub(crate) struct Layout {
     pub replicate_length: Option<NonZeroU64>,
 }
 
+/// Takes the outputs of a block or of a replicate as they are made.
+pub(crate) trait Sink {
+    /// `values` has the first output of some points, then the second, and so on. Without `weights`,
+    /// each point has the weight 1.
+    fn add(&mut self, values: &[f64], weights: Option<&[f64]>) -> Result<(), Error>;
+}
+
+/// Makes the outputs of a block or of a replicate.
+pub(crate) type Work<'a> = &'a (dyn Fn(Block, &mut dyn Sink) -> Result<(), Error> + Sync);
+
 /// The outputs of a block or of a replicate.
-pub(crate) struct Part {
+struct Part {
     outputs: Vec<Vec<f64>>,
     /// It is shorter than the outputs if the last points have the weight 1.
     weights: Vec<f64>,
@@ -51,74 +59,67 @@ impl Layout {
         Ok(Self { points: most / length * length, replicate_length: NonZeroU64::new(length) })
     }
 
-    /// Estimates the mean of independent or replicated terms. `fill` writes those of the points
-    /// from a number on.
-    pub fn mean(self, fill: &mut dyn FnMut(usize, &mut [f64])) -> Result<Estimate, Error> {
-        let Some(length) = self.replicate_length else {
-            return Ok(summarise(Summary::with_tails(), 0, self.points as usize, fill)?.estimate());
-        };
-        let (mut all, mut extremes, length) =
-            (Replicates::new(1), Vec::new(), length.get() as usize);
-        for first in (0..self.points as usize).step_by(length) {
-            let own = summarise(all.values[0].fork(), first, length, fill)?;
-            extremes.push(own.mean_and_extremes());
-            all.values[0].merge(&own);
-        }
-        all.replace(&extremes)?;
-        Ok(all.estimates(None)?[0].clone())
+    pub fn blocks(self) -> Blocks {
+        Blocks::of(self.replicate_length.unwrap_or(BLOCK))
     }
-}
 
-fn summarise(
-    mut summary: Summary,
-    first: usize,
-    count: usize,
-    fill: &mut dyn FnMut(usize, &mut [f64]),
-) -> Result<Summary, Error> {
-    let mut buffer = [0.0; BATCH];
-    for done in (0..count).step_by(BATCH) {
-        let terms = &mut buffer[..BATCH.min(count - done)];
-        fill(first + done, terms);
-        first_not_finite(terms).map_or(Ok(()), |_| Err(Error::Overflow))?;
-        summary.add(terms);
+    /// Estimates the mean of terms, one for each point.
+    pub fn mean(self, terms: &[f64]) -> Result<Estimate, Error> {
+        let add = &mut |tally: &mut TermTally, points: Range<usize>| {
+            terms[points].chunks(BATCH).try_for_each(|batch| tally.add(batch))
+        };
+        self.tally(add)?.mean()
     }
-    Ok(summary)
+
+    /// Calls `add` for the points of each replicate, or once for all.
+    fn tally(
+        self,
+        add: &mut dyn FnMut(&mut TermTally, Range<usize>) -> Result<(), Error>,
+    ) -> Result<TermTally, Error> {
+        let mut all = TermTally::new();
+        let Some(length) = self.replicate_length.map(|length| length.get() as usize) else {
+            return add(&mut all, 0..self.points as usize).map(|()| all);
+        };
+        for first in (0..self.points as usize).step_by(length) {
+            let mut own = all.fork();
+            add(&mut own, first..first + length)?;
+            own.end_replicate();
+            all.merge(&own);
+        }
+        Ok(all)
+    }
 }
 
 impl Part {
-    pub fn new(outputs: usize, count: u64) -> Self {
-        let outputs = (0..outputs).map(|_| Vec::with_capacity(count as usize)).collect();
-        Self { outputs, weights: Vec::new() }
-    }
-
-    pub fn count(&self) -> usize {
+    fn count(&self) -> usize {
         self.outputs[0].len()
     }
+}
 
-    /// Adds the first output of some points, then the second, and so on.
-    pub fn extend(&mut self, values: &[f64]) {
+impl Sink for Part {
+    fn add(&mut self, values: &[f64], weights: Option<&[f64]>) -> Result<(), Error> {
+        if let Some(weights) = weights {
+            self.weights.resize(self.count(), 1.0);
+            self.weights.extend_from_slice(weights);
+        }
         let rows = values.chunks((values.len() / self.outputs.len()).max(1));
         self.outputs.iter_mut().zip(rows).for_each(|(output, row)| output.extend_from_slice(row));
-    }
-
-    pub fn extend_weighted(&mut self, values: &[f64], weights: &[f64]) {
-        self.weights.resize(self.count(), 1.0);
-        self.weights.extend_from_slice(weights);
-        self.extend(values);
+        Ok(())
     }
 }
 
 impl Sample {
     /// Runs each block or replicate in parallel, and returns the sample of each output.
-    pub fn collect(
-        layout: Layout,
-        outputs: usize,
-        work: &(dyn Fn(Block) -> Result<Part, Error> + Sync),
-    ) -> Result<Vec<Self>, Error> {
+    pub fn collect(layout: Layout, outputs: usize, work: Work<'_>) -> Result<Vec<Self>, Error> {
         if !memory::fits(BYTES_PER_VALUE * layout.points as f64 * outputs as f64) {
             return Err(Error::TooManyValues { points: layout.points, outputs });
         }
-        let parts = Blocks::of(layout.replicate_length.unwrap_or(BLOCK)).map(layout.points, work);
+        let parts = layout.blocks().map(layout.points, |block| {
+            let count = (block.items().end - block.items().start) as usize;
+            let outputs = (0..outputs).map(|_| Vec::with_capacity(count)).collect();
+            let mut part = Part { outputs, weights: Vec::new() };
+            work(block, &mut part).map(|()| part)
+        });
         let parts = parts.into_iter().collect::<Result<Vec<_>, _>>()?;
         let weights = parts.iter().any(|part| !part.weights.is_empty()).then(|| {
             let padded = |part: &Part| {
@@ -133,52 +134,18 @@ impl Sample {
         Ok((0..outputs).map(sample).collect())
     }
 
-    pub fn size(&self) -> f64 {
-        self.values.len() as f64
+    /// Calls `add` with the values and the weights of each replicate, or once with all.
+    pub(super) fn tally(
+        &self,
+        add: impl Fn(&mut TermTally, &[f64], Option<&[f64]>) -> Result<(), Error>,
+    ) -> Result<TermTally, Error> {
+        self.layout.tally(&mut |tally, points| {
+            let weights = self.weights.as_deref().map(|weights| &weights[points.clone()]);
+            add(tally, &self.values[points], weights)
+        })
     }
 
-    /// Estimates the expectation of a function of the output.
-    pub fn mean_of(&self, function: impl Fn(f64) -> f64) -> Result<Estimate, Error> {
-        let Some(weights) = &self.weights else {
-            return self.layout.mean(&mut |first, terms| {
-                terms
-                    .iter_mut()
-                    .zip(&self.values[first..])
-                    .for_each(|(term, &x)| *term = function(x));
-            });
-        };
-        let mut sizes = Summary::default();
-        let fill = &mut |first, terms: &mut [f64]| {
-            for ((term, &x), &weight) in
-                terms.iter_mut().zip(&self.values[first..]).zip(&weights[first..])
-            {
-                *term = if weight > 0.0 { weight * function(x) } else { 0.0 };
-            }
-            sizes.add(&terms.iter().map(|term| term.abs().min(f64::MAX)).collect::<Vec<_>>());
-        };
-        if self.layout.replicate_length.is_some() {
-            return self.layout.mean(fill);
-        }
-        Ok(summarise(Summary::with_tails(), 0, self.values.len(), fill)?.weighted_estimate(&sizes))
-    }
-
-    /// Estimates the probability of an event of the output.
-    pub fn probability(&self, event: impl Fn(f64) -> bool) -> Result<Estimate, Error> {
-        let share = self.mean_of(|x| f64::from(event(x)))?;
-        if self.weights.is_some() || self.layout.replicate_length.is_none() {
-            return Ok(share);
-        }
-        let hits = self.values.iter().filter(|&&x| event(x)).count() as u64;
-        let of_counts = Estimate::proportion(hits, self.layout.points)?;
-        // Replicates cannot tell the error of a few hits, and that of independent points bounds it.
-        if !of_counts.warnings().is_empty() {
-            return Ok(of_counts);
-        }
-        // Even points may give every replicate the same count, although one in a few dozen would
-        // have another. So the error is at least that of one point.
-        let floor = self.size().recip();
-        Ok(share
-            .without_warnings(|warning| *warning == crate::Warning::NoVariation)
-            .with_added_error(floor))
+    pub(super) fn tally_of(&self, term: Term) -> Result<TermTally, Error> {
+        self.tally(|tally, values, weights| term.add_to(tally, values, weights))
     }
 }

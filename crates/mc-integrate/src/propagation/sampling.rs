@@ -1,8 +1,9 @@
 //! The ways to sample a propagation's inputs.
 
 use mc_dist::{Density, Multivariate};
+use mc_rng::Block;
 
-use super::sample::Part;
+use super::sample::Sink;
 use crate::error::same_size;
 use crate::methods::latin_hypercube;
 use crate::run::batch_length;
@@ -58,18 +59,31 @@ pub trait Sampling: Sync {
 /// them.
 pub struct SampledPoints<'a> {
     problem: &'a Problem<'a>,
-    part: Part,
+    sink: &'a mut dyn Sink,
+    /// The number of the block or the replicate.
+    block: u64,
+    added: usize,
     values: Vec<f64>,
 }
 
 impl<'a> SampledPoints<'a> {
-    pub(super) fn new(problem: &'a Problem<'a>, count: u64) -> Self {
-        Self { problem, part: Part::new(problem.outputs(), count), values: Vec::new() }
+    /// Has a method sample one block or replicate.
+    pub(super) fn fill(
+        problem: &'a Problem<'a>,
+        method: &dyn Sampling,
+        block: Block,
+        seed: Seed,
+        sink: &'a mut dyn Sink,
+    ) -> Result<(), Error> {
+        let count = block.items().end - block.items().start;
+        let mut points = Self { problem, sink, block: block.index(), added: 0, values: Vec::new() };
+        method.sample(count, seed.child(block.index()), &mut points)?;
+        same_size("the number of points that the method adds", count as usize, points.added)
     }
 
-    pub(super) fn finish(self, count: u64) -> Result<Part, Error> {
-        same_size("the number of points that the method adds", count as usize, self.part.count())?;
-        Ok(self.part)
+    fn pass_on(&mut self, weights: Option<&[f64]>) -> Result<(), Error> {
+        self.added += self.values.len() / self.problem.outputs();
+        self.sink.add(&self.values, weights)
     }
 
     /// The number of coordinates of a point.
@@ -86,7 +100,7 @@ impl<'a> SampledPoints<'a> {
         for points in points.chunks_mut(self.batch() * self.problem.dimension()) {
             self.values.resize(points.len() / self.dimension() * self.problem.outputs(), 0.0);
             self.problem.evaluate_on_cube(points, &mut self.values)?;
-            self.part.extend(&self.values);
+            self.pass_on(None)?;
         }
         Ok(())
     }
@@ -113,19 +127,17 @@ impl<'a> SampledPoints<'a> {
         mc_dist::vector::exp(&mut weights);
         self.values.resize(weights.len() * self.problem.outputs(), 0.0);
         self.problem.evaluate(&inside, &mut self.values)?;
-        self.part.extend_weighted(&self.values, &weights);
+        self.pass_on(Some(&weights))?;
         // The function is not called outside the inputs' support, where a point has no weight.
         let outside = count - weights.len();
-        self.part
-            .extend_weighted(&vec![0.0; outside * self.problem.outputs()], &vec![0.0; outside]);
-        Ok(())
+        self.values = vec![0.0; outside * self.problem.outputs()];
+        self.pass_on(Some(&vec![0.0; outside]))
     }
 
     fn add_random(&mut self, rng: &mut Stream, points: &mut [f64]) -> Result<(), Error> {
         self.values.resize(points.len() / self.dimension() * self.problem.outputs(), 0.0);
         self.problem.evaluate_at_random(rng, points, &mut self.values)?;
-        self.part.extend(&self.values);
-        Ok(())
+        self.pass_on(None)
     }
 
     fn batch(&self) -> usize {
@@ -196,7 +208,9 @@ impl Sampling for LatinHypercube {
 impl<P: Multivariate + Density<[f64]> + Sync> Sampling for Importance<P> {
     fn sample(&self, count: u64, seed: Seed, points: &mut SampledPoints<'_>) -> Result<(), Error> {
         same_size("the proposal's dimension", points.dimension(), self.proposal.dimension())?;
-        self.check_support(points.problem, seed.child(0), u64::MAX)?;
+        if points.block == 0 {
+            self.check_support(points.problem, seed.child(0), u64::MAX)?;
+        }
         let (mut rng, mut ln_densities) = (seed.rng(), Vec::new());
         points.in_batches(count, |points, _, batch| {
             self.proposal.fill_points(&mut rng, batch);

@@ -148,12 +148,8 @@ impl Grouped<'_> {
     fn copy_group(&self, group: &[usize], from: &[f64], to: &mut [f64]) {
         let dimension = self.problem.dimension();
         for &input in group {
-            let column = from[input..].iter().step_by(dimension);
-            to[input..]
-                .iter_mut()
-                .step_by(dimension)
-                .zip(column)
-                .for_each(|(to, from)| *to = *from);
+            let points = to.chunks_exact_mut(dimension).zip(from.chunks_exact(dimension));
+            points.for_each(|(to, from)| to[input] = from[input]);
         }
     }
 

@@ -11,7 +11,7 @@ use mc_dist::{Bulk, Uniform};
 
 use super::Grouped;
 use crate::points::BELOW_ONE;
-use crate::propagation::sample::{Layout, Part, Sample};
+use crate::propagation::sample::{Layout, Sample};
 use crate::{Error, Estimate, Rule, Seed};
 
 /// The result of [`Sensitivity::screen`](crate::Sensitivity::screen). The lists have an entry for
@@ -58,7 +58,7 @@ impl Grouped<'_> {
             self.groups.len(),
             Layout { points: repetitions, replicate_length: Some(NonZeroU64::MIN) },
         );
-        let samples = Sample::collect(layout, count, &|block| {
+        let samples = Sample::collect(layout, count, &|block, sink| {
             let mut start = vec![0.0; self.problem.dimension()];
             Uniform::STANDARD.fill(&mut block.rng(seed), &mut start);
             let step = |u: f64| if u < 0.5 { 0.5 } else { -0.5 };
@@ -67,17 +67,16 @@ impl Grouped<'_> {
             self.evaluate_exchanges(&mut [start.clone(), end], &mut values)?;
             let effect =
                 |(group, value): (&Vec<usize>, &f64)| (value - values[0]) / step(start[group[0]]);
-            let mut part = Part::new(count, 1);
-            part.extend(&self.groups.iter().zip(&values[1..]).map(effect).collect::<Vec<_>>());
-            Ok(part)
+            sink.add(&Vec::from_iter(self.groups.iter().zip(&values[1..]).map(effect)), None)
         })?;
         let mut effects = ElementaryEffects { mean_size: vec![], mean: vec![], std_dev: vec![] };
         let evaluations = repetitions * (count as u64 + 1);
         for sample in samples {
-            let sample = Sample { layout: Layout::new(repetitions, None)?, ..sample };
-            let mean = sample.mean_of(|x| x)?.with_evaluations(evaluations);
-            effects.mean_size.push(sample.mean_of(f64::abs)?.with_evaluations(evaluations));
-            effects.std_dev.push(mean.std_error() * sample.size().sqrt());
+            let independent = Layout::new(repetitions, None)?;
+            let mean = independent.mean(&sample.values)?.with_evaluations(evaluations);
+            let size = independent.mean(&Vec::from_iter(sample.values.iter().map(|x| x.abs())))?;
+            effects.mean_size.push(size.with_evaluations(evaluations));
+            effects.std_dev.push(mean.std_error() * (repetitions as f64).sqrt());
             effects.mean.push(mean);
         }
         Ok(effects)

@@ -6,7 +6,8 @@
 //! error. Here the outputs are centred first, so that a large mean adds no error either.
 
 use super::Grouped;
-use crate::propagation::sample::{Layout, Part, Sample};
+use crate::numerics::sums::sum;
+use crate::propagation::sample::{Layout, Sample};
 use crate::run::batch_length;
 use crate::{Error, Estimate, PointSet, Rule, Seed, SobolPoints};
 
@@ -64,16 +65,18 @@ impl Grouped<'_> {
         let unit = standardise(&mut rows)?;
         let [first, mixed @ .., second] = &rows[..] else { unreachable!("there are two points") };
 
-        let square = |k: usize| 0.5 * (first[k] * first[k] + second[k] * second[k]);
-        let (total_cost, squares) = (layout.points * cost, mean(layout, square)?);
+        let squares = Vec::from_iter(first.iter().zip(second).map(|(a, b)| 0.5 * (a * a + b * b)));
+        let (total_cost, variance) = (layout.points * cost, layout.mean(&squares)?);
         // A ratio's error is that of the mean of its numerator less the ratio times its
         // denominator.
-        let index = |term: &dyn Fn(usize) -> f64| {
-            let ratio =
-                (0..first.len()).map(term).sum::<f64>() / first.len() as f64 / squares.value();
-            let residual = mean(layout, |k| (term(k) - ratio * square(k)) / squares.value())?;
-            Ok::<_, Error>(residual.plus(ratio).with_evaluations(total_cost))
+        let index = |terms: &mut [f64]| {
+            let per_variance = variance.value().recip();
+            let ratio = sum(terms, |term| term) / terms.len() as f64 * per_variance;
+            let each = terms.iter_mut().zip(&squares);
+            each.for_each(|(term, square)| *term = (*term - ratio * square) * per_variance);
+            Ok::<_, Error>(layout.mean(terms)?.plus(ratio).with_evaluations(total_cost))
         };
+        let mut terms = vec![0.0; first.len()];
         let (mut first_order, mut total) = (Vec::new(), Vec::new());
         for mixed in mixed {
             if mixed == first {
@@ -81,10 +84,13 @@ impl Grouped<'_> {
                 [&mut first_order, &mut total].into_iter().for_each(|list| list.push(zero.clone()));
                 continue;
             }
-            first_order.push(index(&|k| second[k] * (mixed[k] - first[k]))?);
-            total.push(index(&|k| 0.5 * (mixed[k] - first[k]) * (mixed[k] - first[k]))?);
+            let changes = || mixed.iter().zip(first).map(|(mixed, first)| mixed - first);
+            terms.iter_mut().zip(changes().zip(second)).for_each(|(term, (x, b))| *term = b * x);
+            first_order.push(index(&mut terms)?);
+            terms.iter_mut().zip(changes()).for_each(|(term, x)| *term = 0.5 * x * x);
+            total.push(index(&mut terms)?);
         }
-        let variance = squares.scaled(1.0, 2 * unit).with_evaluations(total_cost);
+        let variance = variance.scaled(1.0, 2 * unit).with_evaluations(total_cost);
         Ok(SobolIndices { first_order, total, variance })
     }
 
@@ -93,46 +99,45 @@ impl Grouped<'_> {
     fn evaluate(&self, layout: Layout, seed: Seed) -> Result<Vec<Vec<f64>>, Error> {
         let (dimension, rows) = (self.problem.dimension(), self.groups.len() + 2);
         let (set, batch) = (SobolPoints::new(2 * dimension)?, batch_length(2 * dimension));
-        let samples = Sample::collect(layout, rows, &|block| {
+        let samples = Sample::collect(layout, rows, &|block, sink| {
             let (set, length) =
                 (set.scrambled(seed.child(block.index())), block.items().end - block.items().start);
             let count = batch.min(length as usize);
             let (mut pairs, mut values) =
                 (vec![0.0; 2 * dimension * count], vec![0.0; rows * count]);
-            let mut part = Part::new(rows, length);
             for first in (0..length).step_by(count) {
                 // Neighbouring axes serve the two copies of an input, so the first inputs get the
                 // best.
                 set.fill(first, &mut pairs)?;
-                let mut points =
-                    [0, 1].map(|copy| pairs[copy..].iter().step_by(2).copied().collect());
+                let axes = pairs.as_chunks::<2>().0;
+                let mut points = [0, 1].map(|copy| axes.iter().map(|pair| pair[copy]).collect());
                 let (exchanges, last) = values.split_at_mut((rows - 1) * count);
                 self.evaluate_exchanges(&mut points, exchanges)?;
                 self.problem.evaluate(&points[1], last)?;
-                part.extend(&values);
+                sink.add(&values, None)?;
             }
-            Ok(part)
+            Ok(())
         })?;
         Ok(samples.into_iter().map(|sample| sample.values).collect())
     }
 }
 
-fn mean(layout: Layout, term: impl Fn(usize) -> f64) -> Result<Estimate, Error> {
-    layout.mean(&mut |first, terms| (first..).zip(terms).for_each(|(k, slot)| *slot = term(k)))
-}
-
 /// Subtracts the mean of the first and the last row from all rows, and scales them by a power of 2
 /// so that their squares fit in `f64`. Returns the exponent of the new unit.
 fn standardise(rows: &mut [Vec<f64>]) -> Result<i64, Error> {
-    let independent = || rows[0].iter().chain(&rows[rows.len() - 1]);
-    let (origin, count) = (rows[0][0], independent().count() as f64);
-    let reach = independent().fold(0.0, |most: f64, x| most.max((x - origin).abs()));
+    let (independent, origin) = ([&rows[0], &rows[rows.len() - 1]], rows[0][0]);
+    // The mean distance is within the number of values of the greatest, which is near enough.
+    let per_value = 0.5 / rows[0].len() as f64;
+    let mean = |term: &dyn Fn(&[f64]) -> f64| term(independent[0]) + term(independent[1]);
+    let reach = mean(&|row| sum(row, |x| (x - origin).abs() * per_value));
     if reach == 0.0 {
         return Err(Error::ConstantOutput { value: origin });
     }
     let exponent = libm::ilogb(reach).clamp(-1_000, 1_000);
     let factor = libm::scalbn(1.0, -exponent);
-    let centre = independent().map(|x| (x - origin) * factor).sum::<f64>() / count;
-    rows.iter_mut().flatten().for_each(|x| *x = (*x - origin) * factor - centre);
+    let centre = mean(&|row| sum(row, |x| (x - origin) * factor)) * per_value;
+    for row in rows {
+        row.iter_mut().for_each(|x| *x = (*x - origin) * factor - centre);
+    }
     Ok(exponent.into())
 }

@@ -4,8 +4,8 @@ use mc_integrate::dist::prelude::*;
 use mc_integrate::dist::{Bernoulli, Copula, Exponential, Independent, Normal, Uniform};
 use mc_integrate::ndarray::Array2;
 use mc_integrate::{
-    Estimate, Halton, Importance, LatinHypercube, Lattice, Plain, Propagation, Sobol, Stream,
-    Warning,
+    Estimate, Halton, Importance, LatinHypercube, Lattice, Plain, Propagated, Propagation, Sobol,
+    Stream, Warning,
 };
 
 use crate::{SEED, assert_covers, assert_refused};
@@ -128,4 +128,50 @@ fn bad_input_is_refused() {
         Propagation::new(|_: &mut Stream| 1.0).method(Sobol::default()).run(SEED),
         "takes no method",
     );
+}
+
+#[test]
+fn bounded_memory_gives_the_answers_of_the_kept_values() {
+    for (kept, bounded) in normal_outputs().into_iter().zip(normal_outputs()) {
+        let bounded = bounded.levels([0.025, 0.99]).thresholds([1.0, -1.0]).evaluations(1 << 18);
+        let [kept, bounded] =
+            [kept.evaluations(1 << 18), bounded].map(|run| run.run(SEED).unwrap());
+        let ask = |z: &Propagated| {
+            let bin = z.histogram(&[-1.0, 1.0]).map(|bins| bins[0].clone());
+            let tails = [z.quantile(0.025), z.quantile(0.99), z.expected_shortfall(0.99)];
+            tails
+                .into_iter()
+                .chain([z.mean(), z.variance(), z.exceedance(1.0), z.cdf(-1.0), bin])
+                .map(Result::unwrap)
+        };
+        let exact =
+            [-1.959_964, 2.326_348, 2.665_214, 0.0, 1.0, 0.158_655_25, 0.158_655_25, 0.682_689_49];
+        for ((kept, bounded), exact) in ask(&kept).zip(ask(&bounded)).zip(exact) {
+            assert_covers(&bounded, exact);
+            assert!(
+                (kept.value() - bounded.value()).abs() < 0.1 * kept.std_error(),
+                "{kept}, {bounded}"
+            );
+            assert!(bounded.std_error() < 2.0 * kept.std_error(), "{kept}, {bounded}");
+        }
+        assert!(bounded.values().is_empty());
+        assert_refused(bounded.quantile(0.9), "no tally for 0.9; add it to its `levels`");
+        assert_refused(bounded.exceedance(3.0), "no tally for 3.0; add it to its `thresholds`");
+        assert_refused(bounded.expectation(|x| x), "keeps no values");
+    }
+}
+
+#[test]
+fn bounded_memory_finds_atoms_and_warns_beyond_the_data() {
+    let counts = Propagation::under(|x: &[f64]| x[0].floor(), Exponential::STANDARD);
+    let found = counts.levels([0.5, 0.99, 1.0 - 1e-9]).evaluations(3_000_000).run(SEED).unwrap();
+    assert_eq!(found.quantile(0.5).unwrap().interval(0.999), 0.0..=0.0);
+    assert_eq!(found.quantile(0.99).unwrap().interval(0.999), 4.0..=4.0);
+    assert_covers(
+        &found.expected_shortfall(0.99).unwrap(),
+        4.0 + 100.0 * (-4_f64).exp() / 1_f64.exp_m1(),
+    );
+    assert_eq!(found.quantile(1.0 - 1e-9).unwrap().warnings(), [Warning::FewBeyond { count: 0 }]);
+    let uniform = Propagation::under(|x: &[f64]| x[0], Uniform::STANDARD);
+    assert_refused(uniform.levels([99.0]).run(SEED), "got 99");
 }
