@@ -3,7 +3,7 @@
 use std::num::NonZeroU64;
 
 use mc_dist::{Normal, StudentT, Univariate};
-use mc_rng::{Blocks, Rule, memory};
+use mc_rng::{Blocks, Rule, memory, vectorised};
 use rand::Rng;
 use rand::seq::SliceRandom;
 
@@ -160,23 +160,22 @@ impl<'a, T: Clone + Sync, F: Fn(&[T]) -> f64 + Sync> Bootstrap<'a, T, F> {
         let size = self.data.len();
         let statistics = BLOCKS.map(self.resamples, |block| {
             let (mut rng, mut sample) = (block.rng(seed), self.data.to_vec());
-            let mut words = vec![[0; 8]; size.div_ceil(length)];
+            let mut places = Places::new(size, size.div_ceil(length));
             let one = |_| {
-                rng.fill_bytes(words.as_flattened_mut());
-                // Multiply and shift, for a uniform index with a bias below 2⁻³².
-                let place = |word: &[u8; 8]| {
-                    ((u128::from(u64::from_le_bytes(*word)) * size as u128) >> 64) as usize
-                };
+                let places = places.draw(&mut rng);
                 if length == 1 {
-                    sample
-                        .iter_mut()
-                        .zip(&words)
-                        .for_each(|(slot, word)| slot.clone_from(&self.data[place(word)]));
+                    // The `min` changes no index, and spares a check of the bounds.
+                    let (data, last) = (self.data, self.data.len() - 1);
+                    let each = sample.iter_mut().zip(places);
+                    each.for_each(|(slot, &place)| {
+                        slot.clone_from(&data[(place as usize).min(last)])
+                    });
                 } else {
-                    for (slots, word) in sample.chunks_mut(length).zip(&words) {
+                    for (slots, &place) in sample.chunks_mut(length).zip(places) {
                         let (before_end, after_end) =
-                            slots.split_at_mut(slots.len().min(size - place(word)));
-                        before_end.clone_from_slice(&self.data[place(word)..][..before_end.len()]);
+                            slots.split_at_mut(slots.len().min(size - place as usize));
+                        before_end
+                            .clone_from_slice(&self.data[place as usize..][..before_end.len()]);
                         after_end.clone_from_slice(&self.data[..after_end.len()]);
                     }
                 }
@@ -197,11 +196,18 @@ impl<'a, T: Clone + Sync, F: Fn(&[T]) -> f64 + Sync> Bootstrap<'a, T, F> {
         });
         // Of very many blocks, the first ones are enough.
         let influences = BLOCKS.map((size / length).min(4 * MAX_GROUPS) as u64, |block| {
-            let without = |first: usize| [&data[..first], &data[first + length..]].concat();
-            block
-                .items()
-                .map(|group| value - (self.statistic)(&without(group as usize * length)))
-                .collect::<Vec<_>>()
+            let first = block.items().start as usize * length;
+            let mut rest = [&data[..first], &data[first + length..]].concat();
+            let influence = |group: u64| {
+                // The group before this one comes back, in the place of this one.
+                if let Some(before) =
+                    (group as usize * length).checked_sub(length).filter(|&at| at >= first)
+                {
+                    rest[before..][..length].clone_from_slice(&data[before..][..length]);
+                }
+                value - (self.statistic)(&rest)
+            };
+            block.items().map(influence).collect::<Vec<_>>()
         });
         let influences = influences.concat();
         Rule::Finite.check_each("the statistics with a part of the data left out", &influences)?;
@@ -210,6 +216,41 @@ impl<'a, T: Clone + Sync, F: Fn(&[T]) -> f64 + Sync> Bootstrap<'a, T, F> {
 }
 
 debug_by_name!(Bootstrap<'a, T, F> { resamples, intervals, block_length });
+
+/// Random indices below a size, by a multiplication and a shift.
+struct Places {
+    size: u32,
+    words: Vec<[u8; 4]>,
+    indices: Vec<u32>,
+}
+
+impl Places {
+    /// Up to this size, a word of 32 bits gives each index its probability to 1 part in 65,536.
+    /// Beyond it, an index takes two words.
+    const MAX_FOR_ONE_WORD: u32 = 1 << 16;
+
+    fn new(size: usize, count: usize) -> Self {
+        let words = if size as u32 <= Self::MAX_FOR_ONE_WORD { count } else { 2 * count };
+        Self { size: size as u32, words: vec![[0; 4]; words], indices: vec![0; count] }
+    }
+
+    fn draw(&mut self, rng: &mut Stream) -> &[u32] {
+        rng.fill_bytes(self.words.as_flattened_mut());
+        let (size, (high, low)) = (u64::from(self.size), self.words.split_at(self.indices.len()));
+        let scaled = |word: &[u8; 4]| u64::from(u32::from_le_bytes(*word)) * size;
+        let each = self.indices.iter_mut().zip(high);
+        vectorised(
+            #[inline(always)]
+            || match low {
+                [] => each.for_each(|(index, high)| *index = (scaled(high) >> 32) as u32),
+                _ => each.zip(low).for_each(|((index, high), low)| {
+                    *index = ((scaled(high) + (scaled(low) >> 32)) >> 32) as u32;
+                }),
+            },
+        );
+        &self.indices
+    }
+}
 
 /// The normal quantile of the share of the sorted statistics that are below the value. Ties count
 /// half.

@@ -6,6 +6,7 @@
 //! | --- | --- |
 //! | State a problem | [`Integral`], [`Simulation`]; [`Outcome`] lists what a closure may return |
 //! | Find quantiles, shortfalls and the inputs that matter | [`Propagation`], [`Sensitivity`] |
+//! | Take a discretisation to its limit | [`Multilevel`] |
 //! | Find the error of a statistic of data | [`Bootstrap`] |
 //! | Choose how to integrate | [`Plain`], [`Sobol`], [`Lattice`], [`Vegas`], [`Importance`], [`Stratified`], [`LatinHypercube`], [`Antithetic`], [`Halton`], [`Midpoint`] |
 //! | Use what you know of the problem | [`Integral::controls`], [`Conditioned`], [`Simulation::difference`] |
@@ -31,6 +32,7 @@ mod judgement;
 #[cfg(feature = "serde")]
 pub mod long_run;
 mod methods;
+mod multilevel;
 mod numerics;
 mod points;
 mod problem;
@@ -54,6 +56,7 @@ pub use methods::{
     Allocation, Antithetic, Halton, Importance, LatinHypercube, Lattice, Method, Midpoint, Plain,
     Quasi, Sobol, Stratified, Vegas,
 };
+pub use multilevel::{Levels, Multilevel};
 pub use points::{HaltonPoints, LatticePoints, PointSet, SobolPoints};
 pub use problem::{
     Answer, Batched, Conditioned, Difference, Integrand, Outcome, PathFunction, Problem,

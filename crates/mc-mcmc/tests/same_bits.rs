@@ -98,7 +98,7 @@ fn particles() -> Vec<f64> {
 
 /// A quantile and a shortfall under a copula, a Sobol index and a bootstrap.
 fn risk() -> Vec<f64> {
-    use mc_integrate::{Bootstrap, Propagation, Sensitivity};
+    use mc_integrate::{Bootstrap, Multilevel, Propagation, Sensitivity, Stream};
     let inputs =
         mc_dist::Copula::gumbel(2, 1.5).unwrap().with_marginals([Normal::STANDARD; 2]).unwrap();
     let product = |x: &[f64]| x[0] * (1.0 + x[1]);
@@ -106,11 +106,25 @@ fn risk() -> Vec<f64> {
     let indices = Sensitivity::under(product, Independent::new([Normal::STANDARD; 2]).unwrap());
     let index = Ok(indices.evaluations(4_000).run(SEED).unwrap().total()[1].clone());
     let sum = Bootstrap::new(&loss.values()[..50], |x: &[f64]| x.iter().sum()).run(SEED);
-    [loss.quantile(0.9), loss.expected_shortfall(0.9), index, sum]
-        .into_iter()
-        .flatten()
-        .flat_map(numbers)
-        .collect()
+    let tallied = Propagation::new(|rng: &mut Stream| Uniform::STANDARD.sample(rng));
+    let tallied = tallied.levels([0.9]).evaluations(1_100_000).run(SEED).unwrap();
+    let pair = |level: u32, rng: &mut Stream| {
+        let u: f64 = Uniform::STANDARD.sample(rng);
+        [1.0, 2.0].map(|step| u + u * step / f64::from(1 << level))
+    };
+    let limit = Multilevel::new(pair).abs_tol(0.005).run(SEED);
+    [
+        loss.quantile(0.9),
+        loss.expected_shortfall(0.9),
+        index,
+        sum,
+        tallied.expected_shortfall(0.9),
+        limit,
+    ]
+    .into_iter()
+    .flatten()
+    .flat_map(numbers)
+    .collect()
 }
 
 fn numbers(estimate: Estimate) -> [f64; 4] {

@@ -141,6 +141,12 @@ pub enum Warning {
         /// The number of values that are further out.
         count: u64,
     },
+    /// The coarse values of a level of a multilevel run do not have the mean of the fine values of
+    /// the level below.
+    InconsistentLevels {
+        /// The first such level.
+        level: u32,
+    },
 }
 
 impl Warning {
@@ -247,6 +253,10 @@ impl fmt::Display for Warning {
             Self::FewBeyond { count } => write!(
                 f,
                 "only {count} values lie beyond the quantile, so the true one may lie beyond them all; {REMEDY}"
+            ),
+            Self::InconsistentLevels { level } => write!(
+                f,
+                "the coarse values of level {level} differ in their mean from the fine values of the level below, which biases the result; check that the function returns the fine value first, and that both follow one scheme"
             ),
             Self::MassAtEdge { draws } => write!(
                 f,

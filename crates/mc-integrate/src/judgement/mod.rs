@@ -37,6 +37,7 @@
 //! | `methods/` | `NotRandom` (`Midpoint`), `NoVariation` (`Midpoint`, `Antithetic`) |
 //! | `problem/path_function.rs` | `Discretisation` |
 //! | `propagation/quantile.rs` | `FewBeyond` |
+//! | `multilevel/` | `InconsistentLevels`, `ToleranceMissed`; `Skewed` for the sum of the levels |
 //! | `run/budget.rs` | `ToleranceMissed` |
 //! | `long_run/` | `NotSaved`, `NotBitIdentical` |
 //! | `mc-mcmc` | `Divergences`, `Unmixed`, `MassAtEdge`, those of populations of particles, and others for its quantiles and partition functions |
@@ -195,7 +196,7 @@ impl Evidence {
 }
 
 /// Warns if the skewness of a sum is above `leniency` times [`MAX_SKEWNESS`].
-fn skewed(skewness: f64, leniency: f64) -> Option<Warning> {
+pub(crate) fn skewed(skewness: f64, leniency: f64) -> Option<Warning> {
     (skewness.abs() / leniency > MAX_SKEWNESS).then_some(Warning::Skewed { skewness })
 }
 

@@ -11,6 +11,7 @@ mod genz;
 mod importance;
 mod judgement;
 mod lattice;
+mod multilevel;
 mod outcomes;
 mod paths;
 mod plain;
