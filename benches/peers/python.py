@@ -12,6 +12,7 @@ from scipy.stats.sampling import NumericalInversePolynomial
 
 import jobs
 import populations
+import risk
 
 rng = np.random.Generator(np.random.SFC64(1))  # NumPy's fastest
 
@@ -164,7 +165,7 @@ def anneal(dimension, name, bound, seed):
 
 for line in sys.stdin:
     request, items, *rest = line.split()
-    if measure := {"genz": integrate, "anneal": anneal, "asian": jobs.asian, "populations": populations.run}.get(request):
+    if measure := {"genz": integrate, "anneal": anneal, "asian": jobs.asian, "populations": populations.run, "risk": risk.run}.get(request):
         print(*measure(items, *rest), flush=True)
         continue
     run = job(request, int(items))

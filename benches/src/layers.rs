@@ -2,7 +2,8 @@
 
 use crate::cases::{chain, dist, integrate, jobs, judgement, limits, mcmc, mkl, rng, slices};
 use crate::tables::{
-    accuracy, annealing, asian, command, instructions, model_sizes, nuts, populations, scale, stan,
+    accuracy, annealing, asian, command, instructions, model_sizes, nuts, populations, risk, scale,
+    stan,
 };
 use crate::{Case, Programs};
 
@@ -24,6 +25,7 @@ pub const LAYERS: &[Layer] = &[
     Layer { name: "slices", cases: slices::cases, second_table: None },
     Layer { name: "mkl", cases: mkl::cases, second_table: Some(instructions::table) },
     Layer { name: "populations", cases: Vec::new, second_table: Some(populations::table) },
+    Layer { name: "risk", cases: Vec::new, second_table: Some(risk::table) },
     Layer { name: "rng", cases: rng::cases, second_table: None },
     Layer { name: "dist", cases: dist::cases, second_table: None },
     Layer { name: "integrate", cases: integrate::cases, second_table: Some(accuracy::table) },

@@ -17,6 +17,8 @@ pub enum Selection {
     Jobs,
     /// Evidence, rare events, filters and ensembles.
     Populations,
+    /// Shortfalls, Sobol indices and the bootstrap.
+    Risk,
     Layer(Layer),
 }
 
@@ -27,7 +29,11 @@ impl FromStr for Selection {
         match name {
             "jobs" => Ok(Self::Jobs),
             "populations" => Ok(Self::Populations),
-            _ => name.parse().map(Self::Layer).context("give `jobs`, `populations` or a layer"),
+            "risk" => Ok(Self::Risk),
+            _ => name
+                .parse()
+                .map(Self::Layer)
+                .context("give `jobs`, `populations`, `risk` or a layer"),
         }
     }
 }
@@ -38,11 +44,13 @@ impl Selection {
         match self {
             Self::Jobs => ["jobs", "slices", "mkl"].map(String::from).into(),
             Self::Populations => vec!["populations".to_owned()],
+            Self::Risk => vec!["risk".to_owned()],
             Self::Layer(Layer::Integrate) => ["integrate", "judgement"].map(String::from).into(),
             Self::Layer(layer) => vec![layer.to_string()],
             Self::All => {
-                let parts =
-                    [Self::Jobs, Self::Populations].into_iter().chain(Layer::ALL.map(Self::Layer));
+                let parts = [Self::Jobs, Self::Populations, Self::Risk]
+                    .into_iter()
+                    .chain(Layer::ALL.map(Self::Layer));
                 parts.flat_map(Self::tables).chain(["limits".to_owned()]).collect()
             }
         }

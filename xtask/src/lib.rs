@@ -5,6 +5,7 @@ pub mod files;
 pub mod models;
 pub mod particle_jobs;
 pub mod posteriors;
+pub mod risk_jobs;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]

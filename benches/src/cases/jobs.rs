@@ -5,9 +5,10 @@ use std::hint::black_box;
 use mc_dist::ndarray::{Array1, Array2};
 use mc_dist::prelude::*;
 use mc_dist::{Beta, BrownianMotion, Gamma, Independent, MultivariateNormal, Normal};
-use mc_dist::{Sde, SdeSolver, StudentT};
+use mc_dist::{SdeSolver, StudentT};
 use mc_integrate::{Estimate, Integral, Integrand, Sobol};
 use rand_distr::StandardNormal;
+use xtask::risk_jobs::Heston;
 
 use super::{FILL, one_by_one, private_rng, stream, valid};
 use crate::{Case, Job, Program};
@@ -85,20 +86,6 @@ fn asian_call_by_hand() -> Job {
         }
         call(sum * step)
     })
-}
-
-/// The logarithm of the price's growth, and the variance, with full truncation.
-struct Heston;
-
-impl Sde<2, 2> for Heston {
-    fn drift(&self, _: f64, [_, variance]: [f64; 2]) -> [f64; 2] {
-        [-0.5 * variance.max(0.0), 1.5768 * (0.0398 - variance.max(0.0))]
-    }
-
-    fn diffusion(&self, _: f64, [_, variance]: [f64; 2]) -> [[f64; 2]; 2] {
-        let volatility = variance.max(0.0).sqrt();
-        [[volatility, 0.0], [0.0, 0.5751 * volatility]]
-    }
 }
 
 const HESTON_CORRELATION: f64 = -0.5711;

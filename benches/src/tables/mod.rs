@@ -8,6 +8,7 @@ pub(crate) mod instructions;
 pub(crate) mod model_sizes;
 pub(crate) mod nuts;
 pub(crate) mod populations;
+pub(crate) mod risk;
 mod same_error;
 pub(crate) mod scale;
 pub(crate) mod stan;

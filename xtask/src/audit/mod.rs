@@ -10,8 +10,10 @@ mod derived;
 mod ensembles;
 mod evidence;
 mod filters;
+mod fits;
 mod integrals;
 mod lattices;
+mod multilevel;
 mod paths;
 mod rare_events;
 mod risk;
@@ -157,6 +159,8 @@ pub fn run(Options { seed, runs, family, case, output }: Options) -> Result<()> 
         paths::FAMILIES,
         weighted::FAMILIES,
         risk::FAMILIES,
+        multilevel::FAMILIES,
+        fits::FAMILIES,
         bootstrap::FAMILIES,
         series::FAMILIES,
         chains::FAMILIES,

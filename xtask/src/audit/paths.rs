@@ -2,8 +2,9 @@
 
 use anyhow::Result;
 use mc_dist::ndarray::array;
-use mc_dist::{BrownianMotion, PathConstruction, Scheme, Sde, SdeSolver};
+use mc_dist::{BrownianMotion, PathConstruction, Scheme, SdeSolver};
 use mc_integrate::Integral;
+use xtask::risk_jobs::Growth;
 
 use super::Family;
 use super::Kind::{Hard, WellBehaved};
@@ -34,7 +35,7 @@ fn motion(case: &mut Case, steps: usize) -> Result<BrownianMotion> {
 }
 
 /// The mean of `max(exp(Y) - strike, 0)` for a normal `Y`.
-fn call_price(mean: f64, spread: f64, strike: f64) -> f64 {
+pub(super) fn call_price(mean: f64, spread: f64, strike: f64) -> f64 {
     let z = (strike.ln() - mean) / spread;
     (mean + 0.5 * spread * spread).exp() * normal_tail(z - spread) - strike * normal_tail(z)
 }
@@ -65,22 +66,6 @@ fn option(case: &mut Case, payoff: Payoff) -> Result<Option<Outcome>> {
     let (method, limit) = (case.method(), case.limit());
     let integral = Integral::under(|prices: &[f64]| [function(prices)], shares);
     outcome(case.solve(integral, method, limit)?[0].clone(), exact)
-}
-
-/// `dX = rate X dt + volatility X dW`.
-struct Growth {
-    rate: f64,
-    volatility: f64,
-}
-
-impl Sde<1, 1> for Growth {
-    fn drift(&self, _: f64, [x]: [f64; 1]) -> [f64; 1] {
-        [self.rate * x]
-    }
-
-    fn diffusion(&self, _: f64, [x]: [f64; 1]) -> [[f64; 1]; 1] {
-        [[self.volatility * x]]
-    }
 }
 
 /// A call on a geometric Brownian motion that is solved in steps. The exact answer is that of the

@@ -16,6 +16,8 @@ pub const FAMILIES: &[Family] = &[
     Family { name: "risk-gamma-sums", kind: WellBehaved, run: gamma_sums },
     Family { name: "risk-by-importance", kind: WellBehaved, run: by_importance },
     Family { name: "sobol-indices", kind: WellBehaved, run: |case| indices(case, Factor::Bounded) },
+    Family { name: "risk-in-bounded-memory", kind: WellBehaved, run: in_bounded_memory },
+    Family { name: "morris-effects", kind: WellBehaved, run: effects },
     Family { name: "risk-log-normals", kind: Hard, run: |case| normals(case, 1.5) },
     Family { name: "risk-counts", kind: Hard, run: counts },
     Family { name: "risk-far-pareto-tails", kind: Hard, run: pareto },
@@ -85,6 +87,39 @@ fn gamma_sums(case: &mut Case) -> Result<Option<Outcome>> {
         output.expected_shortfall(p)?,
         total * Gamma::with_scale(total + 1.0, 1.0)?.sf(quantile) / (1.0 - p),
     )
+}
+
+/// A sum of two normal inputs, which may be rounded up to a grid.
+fn in_bounded_memory(case: &mut Case) -> Result<Option<Outcome>> {
+    let (p, step) = (level(case), case.pick("step", &[0.0, 0.0, 0.01, 0.25]));
+    let rounded = move |z: f64| if step > 0.0 { (z / step).ceil() * step } else { z };
+    let inputs = Independent::new([Normal::STANDARD; 2])?;
+    let run =
+        Propagation::under(move |x: &[f64]| rounded(0.6 * x[0] + 0.8 * x[1]), inputs).levels([p]);
+    let run = match case.pick("method", &["plain", "Sobol", "hypercube", "importance"]) {
+        "Sobol" => run.method(Sobol::default()),
+        "hypercube" => run.method(LatinHypercube::default()),
+        "importance" => run.method(Importance::new(Independent::new([Normal::new(0.0, 1.5)?; 2])?)),
+        _ => run,
+    };
+    let output =
+        run.evaluations(case.log_uniform("evaluations", 5e4..=5e5) as u64).run(case.seed)?;
+    let quantile = rounded(Normal::STANDARD.quantile(p));
+    if case.pick("estimate", &["quantile", "shortfall"]) == "quantile" {
+        return outcome(output.quantile(p)?, quantile);
+    }
+    let on_grid = || (0..2_000).map(|k| step * normal_tail(quantile + f64::from(k) * step)).sum();
+    let excess = if step > 0.0 { on_grid() } else { normal_excess(quantile) };
+    outcome(output.expected_shortfall(p)?, quantile + excess / (1.0 - p))
+}
+
+/// The mean elementary effect of the first input of `x² + slope x y`, on the unit cube.
+fn effects(case: &mut Case) -> Result<Option<Outcome>> {
+    let slope = case.uniform("slope", -5.0..=5.0);
+    let inputs = UniformBox::new(vec![0.0..=1.0; case.count("dimension", 2..=6)])?;
+    let run = Sensitivity::under(|x: &[f64]| x[0] * x[0] + slope * x[0] * x[1], inputs);
+    let found = run.screen(case.count("repetitions", 100..=300) as u64, case.seed)?;
+    outcome(found.mean()[0].clone(), 1.0 + 0.5 * slope)
 }
 
 fn by_importance(case: &mut Case) -> Result<Option<Outcome>> {

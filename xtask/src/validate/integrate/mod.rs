@@ -5,6 +5,7 @@ mod families;
 #[path = "../../../../crates/mc-integrate/tests/api/genz.rs"]
 mod genz;
 mod problems;
+mod risk;
 mod warnings;
 
 use anyhow::Result;
@@ -14,5 +15,6 @@ use super::checks::Checks;
 pub fn run(checks: &mut Checks) -> Result<()> {
     problems::run(checks)?;
     warnings::run(checks)?;
+    risk::run(checks)?;
     families::run(checks)
 }
