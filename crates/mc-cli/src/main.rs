@@ -13,7 +13,7 @@ use std::process::ExitCode;
 use anyhow::{Result, ensure};
 use clap::{Parser, Subcommand};
 
-use commands::{chain, diagnose, integrate, ising, pagerank, rng, tsp};
+use commands::{chain, diagnose, integrate, ising, pagerank, rng, simulate, tsp};
 use output::Output;
 
 const MAX_THREADS: usize = 1_024;
@@ -42,6 +42,8 @@ enum Command {
     Rng(rng::Command),
     /// Integrate a formula over a box
     Integrate(integrate::Arguments),
+    /// Find the distribution of a formula of uncertain inputs, and which of them matter
+    Simulate(simulate::Arguments),
     /// Find a Markov chain's classes and stationary distributions
     Chain(chain::Arguments),
     /// Rank the nodes of a graph
@@ -73,6 +75,7 @@ fn run(Arguments { command, output, threads }: Arguments) -> Result<()> {
     match command {
         Command::Rng(command) => rng::run(command, &output),
         Command::Integrate(arguments) => integrate::run(arguments, &output),
+        Command::Simulate(arguments) => simulate::run(arguments, &output),
         Command::Chain(arguments) => chain::run(arguments, &output),
         Command::Pagerank(arguments) => pagerank::run(arguments, &output),
         Command::Diagnose(arguments) => diagnose::run(arguments, &output),

@@ -61,6 +61,30 @@ fn integrals_match_their_exact_values() {
 }
 
 #[test]
+fn simulated_sum_of_normals_has_their_quantiles_and_shares() {
+    // This rank correlation is an ordinary one of 0.5. So the output is normal with the mean 10 and
+    // the variance 3 + 1.
+    let inputs =
+        "a~normal(0,1) c~normal(sd=0.5,mean=2) b~N(0,1) k=6 --correlation b,a=6/pi*asin(0.25)";
+    let options = "--levels 0.01,99% --above 12 --below 12 --evaluations 1e5 --seed 1";
+    let found = json(&format!("simulate a+b+2*c+k {inputs} {options}"), "");
+    for (pointer, exact) in [
+        ("/mean", 10.0),
+        ("/sd", 2.0),
+        ("/levels/0/quantile", 10.0 - 2.0 * 2.326_348),
+        ("/levels/0/shortfall", 10.0 - 2.0 * 2.665_214),
+        ("/levels/1/shortfall", 10.0 + 2.0 * 2.665_214),
+        ("/above/0/probability", 0.158_655_25),
+        ("/below/0/probability", 0.841_344_75),
+        ("/sensitivity/0/first_order", 0.75),
+        ("/sensitivity/1/total", 0.25),
+    ] {
+        assert_estimate(found.pointer(pointer).unwrap(), exact);
+    }
+    assert_eq!(found["sensitivity"][0]["inputs"], json!(["a", "b"]));
+}
+
+#[test]
 fn printed_seed_repeats_the_run_on_any_threads() {
     let arguments = "integrate x*y x=0..1 y=0..1 --method plain --evaluations 5e4";
     let first = feed(&mut monte(arguments), "");
@@ -220,6 +244,16 @@ fn failure_names_its_cause_and_touches_nothing() {
         ("integrate ln(x) x=-1..1", "", "NaN"),
         ("integrate x x=1..0", "", "must rise"),
         ("integrate x x=0..1 x=0..2", "", "two ranges"),
+        ("simulate ln(x) x~normal(0,1)", "", "got NaN at x = -"),
+        ("simulate x+y x~normal(0,1)", "", "`y` has no distribution"),
+        ("simulate x x~normal(0,-1)", "", "got -1"),
+        ("simulate x x~gamma(2,rate=3)", "", "gamma(shape, scale) has no parameter `rate`"),
+        ("simulate x x=normal(0,1)", "", "`x~normal(0,1)`"),
+        (
+            "simulate x x~t(3) y~t(3) z~t(3) --correlation x,y=.9 --correlation y,z=.9",
+            "",
+            "--correlation x,z=0.",
+        ),
         ("ising --beta -1", "", "-1"),
         ("ising --beta 1 --size 1000000", "", "1000000"),
         ("ising --beta 1 --threads 99999", "", "99999"),
@@ -241,6 +275,7 @@ fn every_help_has_an_example() {
         "rng test",
         "rng stream",
         "integrate",
+        "simulate",
         "chain",
         "pagerank",
         "diagnose",
@@ -252,7 +287,8 @@ fn every_help_has_an_example() {
     }
 }
 
-/// The shell limits the address space to 300 MB, which the allocator reports as a control group cannot.
+/// The shell limits the address space to 300 MB, which the allocator reports as a control group
+/// cannot.
 #[cfg(target_os = "linux")]
 #[test]
 fn inputs_beyond_the_memory_are_refused_with_their_size() {

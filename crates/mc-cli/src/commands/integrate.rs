@@ -9,14 +9,11 @@ use mc_integrate::{
 };
 
 use super::{SeedOption, estimate_json, estimate_text, integer};
-use crate::formula::{self, Formula};
+use crate::formula::{self, Formula, Variables};
 use crate::output::{Bar, Output, columns, report};
 
 #[derive(clap::Args)]
-#[command(after_help = "\
-Operators: + - * / ^, and < <= > >= which give 0 or 1. Constants: pi, e.
-Functions: sqrt cbrt exp ln log log2 log10 sin cos tan asin acos atan sinh cosh tanh
-           asinh acosh atanh abs sign floor ceil erf erfc gamma min max atan2. log is ln.
+#[command(after_help = formula::HELP.to_owned() + "
 
 Examples:
   monte integrate 'cos(sqrt(x*y))' x=0..5 y=0..4
@@ -77,11 +74,8 @@ fn range(text: &str) -> Result<(&str, RangeInclusive<f64>)> {
     let (name, (low, high)) = parts
         .filter(|(name, bounds)| formula::is_name(name) && !bounds.1.starts_with('.'))
         .with_context(|| format!("a range should look like x=0..1, got `{text}`"))?;
-    let bound = |text: &str| match text.replace('∞', "inf").trim().parse::<f64>() {
-        Ok(number) => Ok(number),
-        Err(_) => Formula::new(text, &[])
-            .map(|formula| formula.at(&[]))
-            .with_context(|| format!("the bounds of {name} must be constants")),
+    let bound = |text| {
+        Formula::constant(text).with_context(|| format!("the bounds of {name} must be constants"))
     };
     let (low, high) = (bound(low)?, bound(high)?);
     ensure!(low <= high, "the bounds of {name} must rise, got {low} and {high}");
@@ -97,7 +91,8 @@ pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
     if let Some(name) = names.iter().find(|name| !seen.insert(*name)) {
         anyhow::bail!("{name} has two ranges");
     }
-    let formula = Formula::new(&text, &names)?;
+    let formula =
+        Formula::new(&text, Variables { names: &names, kind: "range", example: "=0..1" })?;
     let mut integral = Integral::new(|x: &[f64]| formula.at(x), ranges).method(method.method());
     if let Some(evaluations) = evaluations.or(rel_tol.or(abs_tol).is_none().then_some(1 << 20)) {
         integral = integral.evaluations(evaluations);

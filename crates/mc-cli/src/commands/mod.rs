@@ -7,6 +7,7 @@ pub mod integrate;
 pub mod ising;
 pub mod pagerank;
 pub mod rng;
+pub mod simulate;
 pub mod tsp;
 
 use std::hash::{BuildHasher, RandomState};
