@@ -39,6 +39,7 @@ impl Selection {
             Self::Jobs => ["jobs", "slices", "mkl"].map(String::from).into(),
             Self::Populations => vec!["populations".to_owned()],
             Self::Layer(Layer::Integrate) => ["integrate", "judgement"].map(String::from).into(),
+            Self::Layer(Layer::Plot) => Vec::new(),
             Self::Layer(layer) => vec![layer.to_string()],
             Self::All => {
                 let parts =
@@ -50,6 +51,7 @@ impl Selection {
 }
 
 pub fn run(selection: Selection, data: Option<&Path>) -> Result<()> {
+    anyhow::ensure!(!selection.tables().is_empty(), "that layer has no benchmarks");
     if matches!(selection, Selection::All | Selection::Layer(Layer::Cli)) {
         succeed(&mut cargo("build --quiet --release -p mc-cli"))?;
     }

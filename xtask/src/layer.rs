@@ -14,14 +14,23 @@ pub enum Layer {
     Chain,
     Mcmc,
     Model,
+    Plot,
     Cli,
 }
 
 impl Layer {
-    pub const ALL: [Self; 7] =
-        [Self::Rng, Self::Dist, Self::Integrate, Self::Chain, Self::Mcmc, Self::Model, Self::Cli];
+    pub const ALL: [Self; 8] = [
+        Self::Rng,
+        Self::Dist,
+        Self::Integrate,
+        Self::Chain,
+        Self::Mcmc,
+        Self::Model,
+        Self::Plot,
+        Self::Cli,
+    ];
 
-    pub const LIBRARIES: &[Self] = Self::ALL.split_at(6).0;
+    pub const LIBRARIES: &[Self] = Self::ALL.split_at(7).0;
 
     /// The arguments by which Cargo selects these layers, such as ` -p mc-rng -p mc-dist`.
     pub fn selection(layers: &[Self]) -> String {
@@ -48,7 +57,7 @@ impl FromStr for Layer {
             .find(|layer| name == layer.to_string() || name == layer.package());
         found.with_context(|| {
             format!(
-                "the layer must be rng, dist, integrate, chain, mcmc, model or cli, got `{name}`"
+                "the layer must be rng, dist, integrate, chain, mcmc, model, plot or cli, got `{name}`"
             )
         })
     }

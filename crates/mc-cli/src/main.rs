@@ -4,7 +4,6 @@ mod commands;
 mod formula;
 mod memory;
 mod output;
-mod plot;
 mod read;
 
 use std::num::NonZeroUsize;

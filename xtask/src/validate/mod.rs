@@ -41,6 +41,10 @@ pub fn run(layers: &[Layer], data: Option<PathBuf>, depth: Depth, output: Output
             Layer::Chain => chain::run(&mut checks),
             Layer::Mcmc => mcmc::run(&mut checks),
             Layer::Model => model::run(&mut checks),
+            Layer::Plot => {
+                println!("It estimates nothing. `cargo test -p mc-plot` checks its pictures.");
+                continue;
+            }
             Layer::Cli => cli::run(&mut checks),
         }?;
         failures += checks.failures();

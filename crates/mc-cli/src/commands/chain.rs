@@ -131,5 +131,5 @@ pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
             count => writeln!(out, "\nEach of the {count} closed classes has a stationary distribution of its own, shown on its states."),
         }
     })?;
-    output.draw(|| crate::plot::chain(&chain, &masses))
+    output.draw(|| Ok(mc_plot::Plot::chain(&chain)?.to_svg()))
 }

@@ -66,5 +66,5 @@ pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
         writeln!(out, "{chains} × {length} draws\n\n{summary}")?;
         diverged.iter().try_for_each(|warning| writeln!(out, "Warning: {warning}."))
     })?;
-    output.draw(|| crate::plot::traces(&draws, &summary))
+    output.draw(|| Ok(mc_plot::Plot::traces(&draws, mc_plot::Parameters::All)?.to_svg()))
 }

@@ -126,5 +126,7 @@ pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
         columns(out, &["integral ± standard error", "evaluations"], [row].into_iter())
     })?;
     estimate.warnings().iter().for_each(|warning| report("warning", warning));
-    output.draw(|| crate::plot::convergence(&text, &estimate))
+    output.draw(|| {
+        Ok(mc_plot::Plot::convergence(&estimate)?.title(format!("The integral of {text}")).to_svg())
+    })
 }

@@ -168,6 +168,12 @@ pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
         let mut walker = pictured.walker(beta, Seed::new(seed))?;
         (0..sweeps.min(3_000)).for_each(|_| walker.sweep());
         let ferromagnetic = (coupling > 0.0).then_some(coupling);
-        crate::plot::magnetization(&points, ferromagnetic, beta, size, &walker.spins())
+        let scan = mc_plot::Plot::magnetization(&points, ferromagnetic)?;
+        let spins = mc_plot::Plot::spins(&walker.spins(), size)?;
+        let both = [
+            scan.title(format!("Magnetisation on {size} × {size}")),
+            spins.title(format!("The spins at β = {beta:?}")),
+        ];
+        Ok(mc_plot::Plot::side_by_side(both)?.to_svg())
     })
 }

@@ -120,5 +120,5 @@ pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
         ));
         Ok(())
     })?;
-    output.draw(|| crate::plot::ranks(&top(SCREENFUL).collect::<Vec<_>>()))
+    output.draw(|| Ok(mc_plot::Plot::bars(top(SCREENFUL))?.x_label("PageRank").to_svg()))
 }

@@ -70,6 +70,7 @@ pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
         columns(out, &["stop", "city"], (1..).zip(&order).map(row))
     })?;
     output.draw(|| {
-        crate::plot::tour(&order.iter().map(|&city| map[city]).collect::<Vec<_>>(), length)
+        let title = format!("{} cities, length {:?}", order.len(), length as f32);
+        Ok(mc_plot::Plot::tour(&map, found.state())?.title(title.trim_end_matches(".0")).to_svg())
     })
 }

@@ -130,18 +130,19 @@ fn test(options: &GeneratorOptions, battery: Battery, output: &Output) -> Result
             _ => writeln!(out, "\nFailed {failures} of {} tests.", rows.len()),
         }
     })?;
-    output.draw(|| match (lcg, input) {
-        (Some(mut lcg), _) => {
-            let spacing = lcg.spectral_test().dimension(2).map(|figure| figure.plane_distance());
-            crate::plot::pairs(spacing, lcg.cycle().period() as f64, &mut || lcg.next_uniform())
-        }
-        (_, input) => {
-            let mut words = input.map(|input| input.first_words().into_iter());
-            let count = words.as_ref().map_or(f64::MAX, |words| words.len() as f64 - 1.0);
-            let mut word =
-                || words.as_mut().map_or_else(|| rng.next_u64(), |words| words.next().unwrap_or(0));
-            crate::plot::pairs(None, count, &mut || word() as f64 / 2_f64.powi(64))
-        }
+    output.draw(|| {
+        let plot = if let Some(lcg) = &lcg {
+            mc_plot::Plot::lcg_lattice(lcg)
+        } else {
+            const OUTPUTS: usize = 4_001;
+            let words = match input {
+                Some(input) => input.first_words(),
+                None => (0..OUTPUTS).map(|_| rng.next_u64()).collect(),
+            };
+            let uniforms = words.iter().take(OUTPUTS).map(|&word| word as f64 / 2_f64.powi(64));
+            mc_plot::Plot::successive_pairs(&uniforms.collect::<Vec<_>>())?
+        };
+        Ok(plot.title("Pairs of successive outputs").to_svg())
     })
 }
 

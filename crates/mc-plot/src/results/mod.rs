@@ -1,0 +1,10 @@
+//! Pictures of results other than draws and distributions.
+
+mod bars;
+mod chain_graph;
+mod chain_matrix;
+mod convergence;
+mod generator;
+mod sensitivity;
+mod spins;
+mod tour;
