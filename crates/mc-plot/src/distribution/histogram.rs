@@ -48,7 +48,10 @@ impl Histogram {
         let heights =
             masses.iter().map(|mass| mass / unit).chain(curve.iter().map(|point| point[1]));
         let x = match (bins.hold_one_value_each(), sample.is_whole()) {
-            (true, true) => Axis::around("value", [span.low - 0.3, span.high + 0.3]).whole(),
+            (true, true) if bins.count() > 1 => {
+                Axis::around("value", [span.low - 0.3, span.high + 0.3]).whole()
+            }
+            (true, true) => Axis::around("value", [all.low - 2.0, all.low + 2.0]).whole(),
             (true, false) => Axis::around("value", [all.low]),
             (false, _) => Axis::over("value", span),
         };

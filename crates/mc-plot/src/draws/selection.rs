@@ -3,7 +3,7 @@
 use mc_mcmc::{Draws, OrbitEnd};
 use ndarray::{ArrayView2, Axis};
 
-use crate::error::{Error, not_empty};
+use crate::error::{Error, all_finite, not_empty};
 use crate::layout::{Span, number};
 
 /// The parameters that a picture shows. A name or a list of names converts to it.
@@ -176,4 +176,11 @@ impl Shown {
         }
         Ok(Self { parameters, chains: highest(&scores, most_chains), notes })
     }
+}
+
+/// The draws of one parameter, if they are all finite.
+pub fn finite_column(draws: &Draws, parameter: usize) -> Result<ArrayView2<'_, f64>, Error> {
+    let values = column(draws, parameter);
+    all_finite(&format!("each draw of `{}`", draws.names()[parameter]), values.iter().copied())?;
+    Ok(values)
 }

@@ -95,7 +95,7 @@ impl Plot {
 }
 
 fn pen(series: usize) -> Pen {
-    Pen::solid(Marker::of_series(series).colour.with_opacity(0.65), 0.7)
+    Pen::solid(Marker::of_series(series).colour.with_opacity(0.75), 0.8)
 }
 
 /// Evenly spaced draws, and the least and the greatest.

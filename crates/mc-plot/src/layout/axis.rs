@@ -9,8 +9,9 @@ const PEN: Pen = Pen::solid(Colour::GREY, 1.0);
 const TICK_LENGTH: f64 = 4.0;
 /// The longest line of a name beside an axis, in pixels.
 const NAME_WIDTH: f64 = 230.0;
-/// The most lines of a name or a label.
+/// The most lines of a name, and of the axis's own label.
 const MAX_LINES: usize = 3;
+const MAX_LABEL_LINES: usize = 5;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Scale {
@@ -151,7 +152,7 @@ impl Axis {
     }
 
     fn label_lines(&self, ticks: &Ticks, length: f64) -> Vec<String> {
-        let mut lines = text::wrap(&self.label, NORMAL, length.max(90.0), MAX_LINES);
+        let mut lines = text::wrap(&self.label, NORMAL, length.max(90.0), MAX_LABEL_LINES);
         match (lines.last_mut(), &ticks.offset) {
             (Some(last), Some(offset))
                 if text::width(&format!("{last} {offset}"), NORMAL) <= length =>

@@ -90,7 +90,7 @@ impl Panel {
                 Mark::Cell(corners, colour) => {
                     let [a, b] = corners.each_ref().map(at);
                     let start = [0, 1].map(|i| a[i].min(b[i]));
-                    let end = [0, 1].map(|i| (a[i].max(b[i]) + 0.4).min([width, height][i]));
+                    let end = [0, 1].map(|i| (a[i].max(b[i]) + 0.2).min([width, height][i]));
                     canvas.rectangle([start, end], *colour);
                 }
                 Mark::Inside(corners, number, colour) => {

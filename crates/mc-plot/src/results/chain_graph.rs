@@ -58,7 +58,9 @@ fn graph(chain: &Chain) -> Result<Plot, Error> {
     let count = chain.state_count();
     // The circle is so wide that an arrow which skips a node passes clear of it.
     let clearance = 1.0 - libm::cos(TAU / count.max(5) as f64);
-    let radius = ((NODE + BEND + 8.0) / clearance).max(26.0 * count as f64).max(120.0);
+    // Many arrows need more room for their numbers.
+    let crowding = chain.edges().filter(|edge| edge.0 != edge.1).count().saturating_sub(4);
+    let radius = ((NODE + BEND + 8.0) / clearance).max(120.0 + 6.5 * crowding as f64);
     let at = |state: usize, radius: f64| {
         let (sin, cos) = libm::sincos(TAU * (state as f64 / count as f64 + 0.5));
         [radius * cos, radius * sin]

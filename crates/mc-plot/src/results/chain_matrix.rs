@@ -34,7 +34,7 @@ pub fn heat_map(chain: &Chain) -> Plot {
     }
     // A cell has the name of its first state.
     let names = state_names(chain, (0..cells).map(|cell| (cell * states).div_ceil(cells)));
-    let side = if cells <= MAX_NUMBERED { 52.0 * cells as f64 } else { 500.0 };
+    let side = cells as f64 * if cells <= MAX_NUMBERED { 52.0 } else { (500 / cells) as f64 };
     let panel = Panel::new(Axis::of_names("to", names.clone()), Axis::of_names("from", names));
     let plot = Plot::of_panel(panel.sized(side, side).with(marks).with(numbers));
     let plot = plot.key(Key::Fill(Colour::WHITE), "probability 0");

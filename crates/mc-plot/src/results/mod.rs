@@ -1,5 +1,6 @@
 //! Pictures of results other than draws and distributions.
 
+mod band;
 mod bars;
 mod chain_graph;
 mod chain_matrix;

@@ -45,7 +45,9 @@ impl Plot {
             }
         }
         let axis = |label, count| Axis::over(label, Span::new(-0.5, count as f64 - 0.5)).whole();
-        let length = |count: usize| (320.0 * count as f64 / columns.max(rows) as f64).max(24.0);
+        // A spin has a whole number of pixels, which keeps its edges sharp on a screen.
+        let pitch = (320.0 / columns.max(rows) as f64).round();
+        let length = |count: usize| (pitch * count as f64).max(24.0);
         let panel = Panel::new(axis("column", columns), axis("row", rows));
         let mut plot = Self::of_panel(panel.sized(length(columns), length(rows)).with(marks));
         for state in thinning::evenly(usize::from(last) + 1, MAX_KEYS) {
