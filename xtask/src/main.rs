@@ -31,7 +31,7 @@ cargo xtask validate [LAYER] [--data DIR] [--short | --write]
 cargo xtask audit --seed N [--runs N | --short] [--family NAME [--case N]] [--write]
     Silent misses and false alarms on problems drawn at random from the seed.
     --case shows one problem in full; --write updates docs/audit.md.
-cargo xtask bench [jobs | populations | LAYER] [--data DIR]
+cargo xtask bench [jobs | populations | risk | LAYER] [--data DIR]
     Monte beside its peers; updates docs/performance.md.
 cargo xtask lattice
     Searches for the lattice's generating vector; updates it in mc-integrate.

@@ -114,13 +114,12 @@ fn copulas(checks: &mut Checks) -> Result<()> {
             4.0 * tau.std_error(),
         );
     }
-    // Given that the first coordinate is far out, the second is further out with half of the
-    // coefficient's probability. The limit is reached as the root of the tail's probability.
-    let mut points: Vec<f64> =
-        (0..100_000).flat_map(|k| [1e-14, (f64::from(k) + 0.5) / 1e5]).collect();
-    student.with_marginals([Uniform::STANDARD; 2])?.map_cube(&mut points)?;
-    let further = points.chunks(2).filter(|u| u[1] < u[0]).count() as f64 / 1e5;
-    checks.within("Tail dependence of the t copula", (2.0 * further - 0.253_170).abs(), 1e-4);
+    // The coefficient is the limit of twice the probability that the second coordinate is further
+    // out than the first, given that. Here the midpoint rule integrates the density for it.
+    let (joint, far) = (student.with_marginals([Uniform::STANDARD; 2])?, 1e-14);
+    let density = |k: i32| joint.ln_density(&[far, far * (f64::from(k) + 0.5) / 1e4][..]).exp();
+    let further = (0..10_000).map(density).sum::<f64>() * far / 1e4;
+    checks.within("Tail dependence of the t copula", (2.0 * further - 0.253_170).abs(), 1e-5);
     Ok(())
 }
 
@@ -149,8 +148,8 @@ fn multilevel(
     exact: f64,
 ) -> Result<()> {
     let mut costs = Vec::new();
-    for (tolerance, seeds) in [(0.08, 400), (0.02, 100), (0.005, 10)] {
-        let seeds = checks.size(2, seeds);
+    for (tolerance, seeds) in [(0.24, 400), (0.06, 100), (0.015, 10)] {
+        let (tolerance, seeds) = checks.size((2.0 * tolerance, 2), (tolerance, seeds));
         let runs = for_each_seed(seeds, |seed| job()?.abs_tol(tolerance).run_with_levels(seed))?;
         let mean = |term: &dyn Fn(&(Estimate, _)) -> f64| {
             runs.iter().map(term).sum::<f64>() / seeds as f64

@@ -9,6 +9,7 @@ use std::collections::HashSet;
 use anyhow::{Result, anyhow, bail, ensure};
 use mc_integrate::dist::CopulaFamily;
 use mc_integrate::{Error, LatinHypercube, Lattice, Propagation, Seed, Sensitivity, Sobol};
+use mc_plot::Plot;
 
 use super::{SeedOption, integer};
 use crate::formula::{self, Formula, Variables};
@@ -149,5 +150,12 @@ pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
     drop(spinner);
     output.print(|| report.json(seed), |out| report.table(out))?;
     report.warn();
-    output.draw(|| bail!("PLOT"))
+    output.draw(|| {
+        let mut plots = vec![Plot::histogram(&outputs[0])?, Plot::exceedance(&outputs[0])?];
+        plots = plots.into_iter().map(|plot| plot.x_label(&arguments.formula)).collect();
+        plots.extend(
+            indices.as_ref().map(|indices| Plot::sensitivity(indices, &labels)).transpose()?,
+        );
+        Ok(Plot::stack(plots)?.to_svg())
+    })
 }
