@@ -228,7 +228,7 @@ pub enum Error {
     MethodWithoutInputs,
     /// The values that a run would keep do not fit in memory.
     #[error(
-        "{outputs} values at each of {points} points do not fit in memory; use fewer evaluations, or name the `levels` of a propagation before it runs"
+        "{points} × {outputs} values do not fit in memory; use fewer evaluations or resamples, or if it is a propagation, name its `levels` before it runs"
     )]
     TooManyValues {
         /// The number of points.
@@ -239,7 +239,8 @@ pub enum Error {
     /// A propagation in bounded memory was asked about a level or a threshold that it did not
     /// tally.
     #[error(
-        "the run kept no values, and has no tally for {value:?}; add it to its `{list}` before it runs"
+        "the run kept no values, and has no tally for {value:?}; add it to its `{list}` before it runs{}",
+        if *list == "levels" { "" } else { ", and make bins only of neighbouring ones" }
     )]
     NotNamedBeforeRun {
         /// The setting that lacks it.

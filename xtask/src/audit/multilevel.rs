@@ -16,6 +16,7 @@ pub const FAMILIES: &[Family] = &[
     Family { name: "multilevel-calls", kind: WellBehaved, run: |case| option(case, Payoff::Call) },
     Family { name: "multilevel-maxima", kind: WellBehaved, run: maxima },
     Family { name: "multilevel-digitals", kind: Hard, run: |case| option(case, Payoff::Digital) },
+    Family { name: "multilevel-barriers", kind: Hard, run: barriers },
     Family { name: "multilevel-mixed-orders", kind: Hard, run: mixed_orders },
 ];
 
@@ -29,7 +30,7 @@ fn option(case: &mut Case, payoff: Payoff) -> Result<Option<Outcome>> {
     let (rate, volatility) =
         (case.uniform("rate", -0.5..=0.5), case.uniform("volatility", 0.1..=0.5));
     let (mean, distance) =
-        (rate - 0.5 * volatility * volatility, case.uniform("distance", -1.0..=1.5));
+        (rate - 0.5 * volatility * volatility, case.uniform("distance", -1.0..=2.2));
     let strike = (mean + volatility * distance).exp();
     let motion = BrownianMotion::even(1.0, case.count("steps", 1..=4))?;
     let solver = SdeSolver::new(Growth { rate, volatility }, [1.0], motion)?
@@ -45,7 +46,14 @@ fn option(case: &mut Case, payoff: Payoff) -> Result<Option<Outcome>> {
         },
         solver,
     );
-    outcome(run.rel_tol(case.log_uniform("tolerance", 0.006..=0.05)).run(case.seed)?, exact)
+    outcome(
+        run.rel_tol(
+            case.log_uniform("tolerance", 0.006..=0.05)
+                / (2.0 * normal_tail(distance)).min(1.0).sqrt(),
+        )
+        .run(case.seed)?,
+        exact,
+    )
 }
 
 /// The greatest value of a geometric Brownian motion whose logarithm has no drift. That on a grid
@@ -61,6 +69,22 @@ fn maxima(case: &mut Case) -> Result<Option<Outcome>> {
     outcome(
         run.abs_tol(tolerance).run(case.seed)?,
         2.0 * share.rate.exp() * normal_tail(-volatility),
+    )
+}
+
+/// The probability that a geometric Brownian motion, whose logarithm has no drift, falls to a
+/// level.
+fn barriers(case: &mut Case) -> Result<Option<Outcome>> {
+    let (volatility, distance) =
+        (case.uniform("volatility", 0.1..=0.4), case.uniform("distance", 0.5..=2.2));
+    let share = Growth { rate: 0.5 * volatility * volatility, volatility };
+    let motion = BrownianMotion::even(1.0, case.count("steps", 1..=8))?;
+    let solver = SdeSolver::new(share, [1.0], motion)?.scheme(Scheme::Milstein);
+    let (barrier, exact) = ((-volatility * distance).exp(), 2.0 * normal_tail(distance));
+    let run = Multilevel::under_sde(|_, path| path.iter().any(|[x]| *x <= barrier), solver);
+    outcome(
+        run.abs_tol(exact.sqrt() * case.log_uniform("tolerance", 0.03..=0.08)).run(case.seed)?,
+        exact,
     )
 }
 

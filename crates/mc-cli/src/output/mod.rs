@@ -11,7 +11,7 @@ use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 
 pub use progress::Bar;
-pub use text::{clipped, columns, escaped, significant};
+pub use text::{clipped, columns, escaped, number, significant};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Everywhere")]

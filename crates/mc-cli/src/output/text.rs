@@ -38,6 +38,11 @@ pub fn significant(x: f64) -> String {
     }
 }
 
+/// Formats a number with all its digits, and with an exponent if it is very large or small.
+pub fn number(x: f64) -> String {
+    if x == 0.0 || (1e-5..1e15).contains(&x.abs()) { x.to_string() } else { format!("{x:e}") }
+}
+
 /// Writes a table with left-aligned columns.
 pub fn columns(
     out: &mut dyn Write,

@@ -22,7 +22,7 @@ impl<D: Univariate + Sync> Fitted<D> {
     ///
     /// # Errors
     ///
-    /// If most of those samples cannot be fitted.
+    /// If over three quarters of those samples cannot be fitted.
     #[doc(alias("anderson", "gof", "lilliefors"))]
     pub fn goodness_of_fit(&self, seed: Seed) -> Result<TestResult, Error> {
         let observed = self.statistic(&self.distribution, &self.sample);
@@ -55,9 +55,12 @@ impl<D: Univariate + Sync> Fitted<D> {
 
 fn of_continuous(distribution: &dyn Univariate, sample: &Sample) -> f64 {
     let size = sample.size();
-    // A fitted end of the support has a tail of 0, which counts as half of one value's share.
-    let finite = |ln_tail: f64| if ln_tail.is_finite() { ln_tail } else { libm::log(0.5 / size) };
+    // A fitted end of the support has a tail of 0, which counts as half of one value's share. A
+    // second value on that end cannot come from a continuous distribution.
     let term = |(below, &x): (usize, &f64)| {
+        let is_end = below == 0 || below + 1 == sample.sorted.len();
+        let floor = libm::log(if is_end { 0.5 / size } else { f64::MIN_POSITIVE });
+        let finite = |ln_tail: f64| if ln_tail.is_finite() { ln_tail } else { floor };
         let (tails, rank) = (distribution.tails(x), (2 * below + 1) as f64 / size);
         -1.0 - rank * finite(tails.ln_lower()) - (2.0 - rank) * finite(tails.ln_upper())
     };

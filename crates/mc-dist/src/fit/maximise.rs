@@ -38,6 +38,7 @@ pub(super) fn maximise(
     let mut point = DVector::zeros(dimension);
     let (mut value, mut axes) =
         (function(&point), DMatrix::identity(dimension, dimension) * std_error);
+    let mut steps_near = 0;
     for _ in 0..MAX_STEPS {
         let (gradient, curvature) = differentiate(function, &point, value, &axes);
         let is_finite = curvature.iter().all(|x| x.is_finite());
@@ -56,12 +57,15 @@ pub(super) fn maximise(
         let step = &axes * &gradient;
         let is_settled = eigen.eigenvalues.iter().all(|x| (0.8..1.25).contains(x));
         let widest = axes.row_iter().map(|row| row.norm()).fold(0.0, f64::max);
-        if is_settled && gradient.norm() < TOLERANCE && widest < MAX_STD_ERROR {
+        // Where the likelihood is far from quadratic, the error of the differences is above the
+        // tolerance.
+        steps_near = if is_settled && gradient.norm() < 0.01 { steps_near + 1 } else { 0 };
+        if (is_settled && gradient.norm() < TOLERANCE || steps_near > 8) && widest < MAX_STD_ERROR {
             return Ok(Maximum { point: point + step, factor: axes });
         }
         axes *= (2.0 * MAX_STD_ERROR / widest).min(1.0);
         // Close to the maximum, the gain is below the error of the differences.
-        let least = if is_settled && gradient.norm() < 0.01 { value - 1e-3 } else { value };
+        let least = if steps_near > 0 { value - 1e-3 } else { value };
         let mut share = (MAX_MOVE / step.amax()).min(1.0);
         for _ in 0..20 {
             let next = &point + &step * share;

@@ -58,9 +58,10 @@ pub struct FittedParameter {
 enum Domain {
     /// It has the unit of the data, and the next parameter is its scale.
     Location,
-    Real,
     Positive,
     Probability,
+    /// The shape of an extreme-value distribution, whose error is about in proportion to 1 plus it.
+    TailShape,
     /// It is an end of the support, and is fitted by the least or the greatest value. Its error is
     /// exponential.
     LowerEnd,
@@ -71,6 +72,7 @@ impl Domain {
     fn unconstrain(self, x: f64) -> f64 {
         match self {
             Self::Positive => libm::log(x),
+            Self::TailShape => libm::log1p(x),
             Self::Probability => libm::log(x) - libm::log1p(-x),
             _ => x,
         }
@@ -79,6 +81,7 @@ impl Domain {
     fn constrain(self, y: f64) -> f64 {
         match self {
             Self::Positive => libm::exp(y),
+            Self::TailShape => libm::expm1(y),
             Self::Probability => (1.0 + libm::exp(-y)).recip(),
             _ => y,
         }
@@ -88,6 +91,7 @@ impl Domain {
     fn slope(self, x: f64) -> f64 {
         match self {
             Self::Positive => x,
+            Self::TailShape => 1.0 + x,
             Self::Probability => x * (1.0 - x),
             _ => 1.0,
         }
@@ -130,7 +134,9 @@ impl<D> Fitted<D> {
         &self.parameters
     }
 
-    /// The covariance of the parameters: the inverse of the observed information.
+    /// The covariance of the parameters: the inverse of the observed information. For an end of the
+    /// support, and for the location of a Laplace distribution, it has the variance of that
+    /// estimator.
     pub fn covariance(&self) -> &Array2<f64> {
         &self.covariance
     }

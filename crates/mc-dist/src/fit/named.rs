@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use mc_rng::Rule;
 
-use super::Domain::{self, Location, LowerEnd, Positive, Probability, Real, UpperEnd};
+use super::Domain::{self, Location, LowerEnd, Positive, Probability, UpperEnd};
 use super::Fitted;
 use super::family::Method::{self, Exact, SearchFrom};
 use super::family::{Family, Sample, Support};
@@ -140,7 +140,7 @@ fits! {
     Gumbel: Support::Real, LOCATION_SCALE, |p, _| Self::new(p[0], p[1]), densities,
         SearchFrom(|sample, _| gumbel(sample.moments(|x| x), sample.sorted[0]).into());
     /// The standard errors hold for shapes above -0.5.
-    GeneralisedExtremeValue: Support::Real, &[("location", Location), ("scale", Positive), ("shape", Real)],
+    GeneralisedExtremeValue: Support::Real, &[("location", Location), ("scale", Positive), ("shape", Domain::TailShape)],
         |p, _| Self::new(p[0], p[1], p[2]), densities, SearchFrom(extreme_value);
     Poisson: COUNTS, &[("mean", Positive)], |p, _| Self::new(p[0]), masses, POISSON;
     /// The data are counts of [`failures`](Self::failures).
@@ -171,7 +171,7 @@ impl GeneralisedPareto {
     pub fn fit_above(threshold: f64, data: &[f64]) -> Result<Fitted<Self>, Error> {
         let family = Family {
             name: "GeneralisedPareto",
-            parameters: &[("scale", Positive), ("shape", Real)],
+            parameters: &[("scale", Positive), ("shape", Domain::TailShape)],
             support: Support::Within(
                 Rule::AtLeast(real("threshold", threshold)?),
                 Rule::AtMost(1e300),

@@ -141,6 +141,11 @@ pub enum Warning {
         /// The number of values that are further out.
         count: u64,
     },
+    /// The resamples of a bootstrap lie far to one side of the statistic of the data.
+    BiasedStatistic {
+        /// Their mean less that statistic.
+        offset: f64,
+    },
     /// The coarse values of a level of a multilevel run do not have the mean of the fine values of
     /// the level below.
     InconsistentLevels {
@@ -253,6 +258,10 @@ impl fmt::Display for Warning {
             Self::FewBeyond { count } => write!(
                 f,
                 "only {count} values lie beyond the quantile, so the true one may lie beyond them all; {REMEDY}"
+            ),
+            Self::BiasedStatistic { offset } => write!(
+                f,
+                "the resamples lie to one side of the statistic, by {offset:.1e} on average, as those of a maximum or of a strongly biased statistic do, so the interval may miss; use more data, or a less biased statistic"
             ),
             Self::InconsistentLevels { level } => write!(
                 f,

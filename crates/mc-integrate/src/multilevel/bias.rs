@@ -21,6 +21,12 @@ pub(super) struct Correction {
     pub std_error: f64,
 }
 
+impl Correction {
+    fn is_clear(&self) -> bool {
+        self.mean.abs() > 2.0 * self.std_error
+    }
+}
+
 /// Takes the corrections from level 1 on.
 pub(super) fn extrapolate(corrections: &[Correction], known_order: Option<f64>) -> f64 {
     let ratio = libm::exp2(-known_order.unwrap_or_else(|| fitted_order(corrections)));
@@ -29,12 +35,22 @@ pub(super) fn extrapolate(corrections: &[Correction], known_order: Option<f64>) 
         let size = (mean.abs() - std_error).max(0.0).sqrt() * (mean.abs() + std_error).sqrt();
         (last, factor) = (last.max(factor * size), factor * ratio);
     }
+    // Where the finest corrections are lost in their noise, the last clear one still tells.
+    let mut finest = corrections.iter().rev();
+    if let Some((back, clear)) = finest.clone().enumerate().find(|(_, one)| one.is_clear()) {
+        let most = finest.next().map_or(0.0, |last| last.mean.abs() + 2.0 * last.std_error);
+        last = last.max((clear.mean.abs() * libm::pow(ratio, back as f64)).min(most));
+    }
     last * ratio / (1.0 - ratio)
 }
 
 /// Fits a line to the logarithms of the corrections' sizes, by weighted least squares.
 fn fitted_order(corrections: &[Correction]) -> f64 {
-    let clear = corrections.iter().enumerate().filter(|(_, c)| c.mean.abs() > 2.0 * c.std_error);
+    let clear = corrections.iter().enumerate().filter(|(_, c)| c.is_clear());
+    let signs = Vec::from_iter(clear.clone().rev().take(3).map(|(_, c)| c.mean > 0.0));
+    // Near a change of sign, the sizes say nothing of how they will fall.
+    let most =
+        if signs.windows(2).all(|pair| pair[0] == pair[1]) { ORDERS[1] } else { DEFAULT_ORDER };
     let point = |(level, c): (usize, &Correction)| {
         let deviation = libm::hypot(c.std_error / c.mean, MISFIT) / std::f64::consts::LN_2;
         (level as f64, libm::log2(c.mean.abs()), (deviation * deviation).recip())
@@ -49,5 +65,5 @@ fn fitted_order(corrections: &[Correction]) -> f64 {
     let centre = sum(&|level, _| level) / sum(&|_, _| 1.0);
     let spread = sum(&|level, _| (level - centre) * (level - centre));
     let order = -sum(&|level, size| (level - centre) * size) / spread;
-    (order - spread.sqrt().recip()).clamp(ORDERS[0], ORDERS[1])
+    (order - spread.sqrt().recip()).clamp(ORDERS[0], most)
 }

@@ -2,7 +2,7 @@
 
 use super::bias::{self, Correction};
 use super::coupling::Coupling;
-use super::level::Level;
+use super::level::{Level, greatest_deviation};
 use super::{Levels, Settings};
 use crate::judgement::skewed;
 use crate::tally::Summary;
@@ -18,6 +18,10 @@ const MAX_FALL: f64 = 3.0;
 const MARGIN: f64 = 0.97;
 /// The most rounds. A tolerance that the limit on the cost allows takes a few dozen.
 const MAX_ROUNDS: usize = 500;
+/// The share of the tolerance by which one unseen change may move a level's mean. It is empirical.
+const JUMP_SHARE: f64 = 0.1;
+/// The levels that a payoff with jumps gets beyond those that its bias seems to need.
+const SPARE_LEVELS: u32 = 2;
 /// The most times that a warning prolongs a run that has reached its tolerance.
 const MAX_SECOND_LOOKS: u32 = 4;
 /// A level's warning of a heavy tail counts if it has this share of the variance.
@@ -50,14 +54,22 @@ impl<'a> Hierarchy<'a> {
 
     pub fn run(mut self) -> Result<(Estimate, Levels), Error> {
         (0..3).try_for_each(|_| self.add_level())?;
-        let (mut has_new_level, mut second_looks) = (true, 0);
+        let (mut has_new_level, mut second_looks, mut spare_levels) = (true, 0, 0);
         for _ in 0..MAX_ROUNDS {
             let now = self.assess();
             let tolerance = self.settings.tolerance(now.value);
+            if self.search_for_jumps(tolerance.max(now.std_error / MAX_FALL))? {
+                continue;
+            }
             let bias_share = (now.bias / tolerance).min(BIAS_SHARE);
             let goal = tolerance * (1.0 - bias_share * bias_share).sqrt();
             let is_biased = now.bias > BIAS_SHARE * tolerance;
             if now.std_error <= goal && !is_biased {
+                if spare_levels < SPARE_LEVELS && self.has_jumps() && self.has_room_for_level() {
+                    self.add_level()?;
+                    (has_new_level, spare_levels) = (true, spare_levels + 1);
+                    continue;
+                }
                 let result = self.conclude(&now, Stop::Tolerance)?;
                 if second_looks == MAX_SECOND_LOOKS || !self.look_again(&result, &now)? {
                     return Ok(result);
@@ -109,6 +121,42 @@ impl<'a> Hierarchy<'a> {
         level.add_samples(self.settings.min_samples)?;
         self.levels.push(level);
         Ok(())
+    }
+
+    /// With a barrier or a digital payoff, a level's mean change comes from rare paths on which the
+    /// payoff jumps. A level that has met none of them looks both exact and precise. So each gets
+    /// enough samples that one more change, as large as any at it or at the level below, would move
+    /// its mean by little. This rule is our own. Returns whether it added samples.
+    fn search_for_jumps(&mut self, tolerance: f64) -> Result<bool, Error> {
+        let before = self.cost();
+        for number in 0..self.levels.len() {
+            // Level 0 may not yet have met a rare payoff that the others have.
+            let near = self.levels[number.saturating_sub(1)..=number]
+                .iter()
+                .map(|level| &level.tallies.changes);
+            let values =
+                self.levels.iter().map(|level| &level.tallies.fine).filter(|_| number == 0);
+            let jump = near.chain(values).map(greatest_deviation).fold(0.0, f64::max);
+            let room = self.settings.max_cost - self.cost();
+            let level = &mut self.levels[number];
+            let lacking = jump / (JUMP_SHARE * tolerance) - level.samples() as f64;
+            if lacking > 0.2 * level.samples() as f64 && tolerance > 0.0 {
+                level.add_samples(lacking.min(0.5 * room / level.cost) as u64)?;
+            }
+        }
+        Ok(self.cost() > before)
+    }
+
+    /// Whether the finest levels still have changes that are rare, and large beside the values.
+    /// Their means can then be small for a few levels by cancelling those of the scheme, and grow
+    /// again. The two ratios are empirical.
+    fn has_jumps(&self) -> bool {
+        let size = greatest_deviation(&self.levels[0].tallies.changes);
+        let jumps = |level: &Level<'_>| {
+            let changes = &level.tallies.changes;
+            greatest_deviation(changes) > (0.1 * size).max(10.0 * changes.std_dev(0))
+        };
+        self.settings.weak_order.is_none() && self.levels.iter().rev().take(2).any(jumps)
     }
 
     fn assess(&self) -> Assessment {

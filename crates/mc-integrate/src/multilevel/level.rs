@@ -34,6 +34,12 @@ pub(super) struct Tallies {
     pub coarse: Summary,
 }
 
+/// The greatest distance of a value from the mean.
+pub(super) fn greatest_deviation(values: &Summary) -> f64 {
+    let [mean, greatest, least] = values.mean_and_extremes();
+    (greatest - mean).max(mean - least)
+}
+
 impl<'a> Level<'a> {
     pub fn new(number: u32, sampler: Sampler<'a>, cost: f64, seed: Seed) -> Self {
         let tallies = Tallies { changes: Summary::with_tails(), ..Tallies::default() };
@@ -46,9 +52,8 @@ impl<'a> Level<'a> {
 
     /// Whether one change makes up a twentieth of the variance.
     pub fn rests_on_few(&self) -> bool {
-        let [mean, greatest, least] = self.tallies.changes.mean_and_extremes();
         let whole = self.tallies.changes.std_dev(0) * (self.samples() as f64).sqrt();
-        (greatest - mean).max(mean - least) >= 0.05_f64.sqrt() * whole
+        greatest_deviation(&self.tallies.changes) >= 0.05_f64.sqrt() * whole
     }
 
     pub fn add_samples(&mut self, count: u64) -> Result<(), Error> {

@@ -79,8 +79,8 @@ impl<'a> Multilevel<'a> {
     /// solver's own steps, so give it few. Each further level halves them.
     ///
     /// The function gets the times of a level and the state at each, without the start. **Their
-    /// number depends on the level.** The solver's own `n` times are every `times.len() / n`th, up
-    /// to the last.
+    /// number depends on the level.** The states at the solver's own `n` times are
+    /// `path.chunks(path.len() / n).flat_map(<[_]>::last)`.
     pub fn under_sde<V, E, const STATES: usize, const NOISES: usize>(
         function: impl Fn(&[f64], &[[f64; STATES]]) -> V + Sync + 'a,
         solver: SdeSolver<E, STATES, NOISES>,
@@ -182,7 +182,6 @@ impl Settings {
         let positive = [
             ("abs_tol", self.abs_tol),
             ("rel_tol", self.rel_tol),
-            ("weak_order", self.weak_order),
             ("max_cost", Some(self.max_cost)),
         ];
         for (name, value) in positive {
@@ -191,6 +190,7 @@ impl Settings {
         let ranges = [
             ("cost_ratio", self.cost_ratio, 1.0, 1e6),
             ("min_samples", self.min_samples as f64, 10.0, 1e12),
+            ("weak_order", self.weak_order.unwrap_or(1.0), 0.01, 100.0),
             ("max_level", self.max_level.into(), 2.0, 30.0),
         ];
         for (name, value, least, most) in ranges {

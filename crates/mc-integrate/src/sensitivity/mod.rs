@@ -7,19 +7,20 @@ mod morris;
 mod sobol_indices;
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use mc_dist::{Bulk, Density, Multivariate, Uniform};
+use mc_dist::{Bulk, Density, Multivariate, Normal, Univariate};
 use mc_rng::Rule;
 
 use crate::error::same_size;
 use crate::problem::Measure;
 use crate::propagation::DEFAULT_EVALUATIONS;
-use crate::{Error, Estimate, Integrand, Problem, Seed};
+use crate::{Error, Estimate, Integrand, Problem, Seed, Warning};
 pub use morris::ElementaryEffects;
 pub use sobol_indices::SobolIndices;
 
 /// The number of points at which the groups are checked to be independent.
-const PROBES: usize = 128;
+const PROBES: usize = 256;
 
 /// Global sensitivity analysis: the share of a function's variance that each of its independent
 /// inputs causes.
@@ -48,6 +49,8 @@ pub struct Sensitivity<'a> {
 struct Grouped<'a> {
     problem: Problem<'a>,
     groups: Vec<Vec<usize>>,
+    /// Whether each group can vary, but has not yet differed between the two points of a pair.
+    is_unseen: Vec<AtomicBool>,
 }
 
 impl<'a> Sensitivity<'a> {
@@ -113,8 +116,9 @@ impl<'a> Sensitivity<'a> {
             let greatest = group.iter().copied().max().unwrap_or(0);
             Rule::Below(dimension as f64).check("the index of an input", greatest as f64)?;
         }
-        let grouped = Grouped { problem, groups };
-        grouped.check_independence().map(|()| grouped)
+        let mut grouped = Grouped { problem, groups, is_unseen: Vec::new() };
+        grouped.is_unseen = grouped.check_independence()?;
+        Ok(grouped)
     }
 }
 
@@ -122,11 +126,20 @@ debug_by_name!(Sensitivity<'a> { inputs, groups, evaluations });
 
 impl Grouped<'_> {
     /// Groups are independent if exchanging one gives the same point, whether that is done in the
-    /// unit cube or after the map from it.
-    fn check_independence(&self) -> Result<(), Error> {
+    /// unit cube or after the map from it. Returns whether each group varied.
+    fn check_independence(&self) -> Result<Vec<AtomicBool>, Error> {
         let (dimension, mut rng) = (self.problem.dimension(), Seed::new(0).rng());
         let mut cubes = [(); 2].map(|()| vec![0.0; PROBES * dimension]);
-        cubes.iter_mut().for_each(|cube| Uniform::STANDARD.fill(&mut rng, cube));
+        // Most probes lie far out in the tails, where rare events among the inputs happen.
+        for cube in &mut cubes {
+            Normal::STANDARD.fill(&mut rng, cube);
+            for (point, stretch) in
+                cube.chunks_mut(dimension).zip([1.0, 2.0, 3.0, 5.0].iter().cycle())
+            {
+                point.iter_mut().for_each(|z| *z = (*z * stretch).clamp(-7.0, 7.0));
+            }
+            Normal::STANDARD.cdf_in_place(cube);
+        }
         let mut points = cubes.clone();
         points.iter_mut().try_for_each(|points| self.problem.map_cube(points))?;
         for group in &self.groups {
@@ -142,7 +155,20 @@ impl Grouped<'_> {
                 });
             }
         }
-        Ok(())
+        Ok(self.groups.iter().map(|group| self.differs(group, &points).into()).collect())
+    }
+
+    fn differs(&self, group: &[usize], [first, second]: &[Vec<f64>; 2]) -> bool {
+        let mut pairs =
+            first.chunks(self.problem.dimension()).zip(second.chunks(self.problem.dimension()));
+        pairs.any(|(a, b)| group.iter().any(|&input| a[input] != b[input]))
+    }
+
+    /// Warns if a group is a rare event that the run never met. No index can then be trusted.
+    fn unseen_group(&self) -> Option<Warning> {
+        let is_any_unseen =
+            self.is_unseen.iter().any(|is_unseen| is_unseen.load(Ordering::Relaxed));
+        is_any_unseen.then_some(Warning::FewHits { hits: 0 })
     }
 
     fn copy_group(&self, group: &[usize], from: &[f64], to: &mut [f64]) {
@@ -161,6 +187,11 @@ impl Grouped<'_> {
         values: &mut [f64],
     ) -> Result<(), Error> {
         points.iter_mut().try_for_each(|points| self.problem.map_cube(points))?;
+        for (group, is_unseen) in self.groups.iter().zip(&self.is_unseen) {
+            if is_unseen.load(Ordering::Relaxed) && self.differs(group, points) {
+                is_unseen.store(false, Ordering::Relaxed);
+            }
+        }
         let ([first, second], mut mixed) = (&*points, points[0].clone());
         let (own, rest) = values.split_at_mut(first.len() / self.problem.dimension());
         self.problem.evaluate(first, own)?;

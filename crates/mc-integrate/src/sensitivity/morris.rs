@@ -75,7 +75,9 @@ impl Grouped<'_> {
             let independent = Layout::new(repetitions, None)?;
             let mean = independent.mean(&sample.values)?.with_evaluations(evaluations);
             let size = independent.mean(&Vec::from_iter(sample.values.iter().map(|x| x.abs())))?;
-            effects.mean_size.push(size.with_evaluations(evaluations));
+            effects
+                .mean_size
+                .push(size.with_evaluations(evaluations).with_warnings(self.unseen_group()));
             effects.std_dev.push(mean.std_error() * (repetitions as f64).sqrt());
             effects.mean.push(mean);
         }

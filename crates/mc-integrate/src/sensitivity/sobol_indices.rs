@@ -91,7 +91,10 @@ impl Grouped<'_> {
             total.push(index(&mut terms)?);
         }
         let variance = variance.scaled(1.0, 2 * unit).with_evaluations(total_cost);
-        Ok(SobolIndices { first_order, total, variance })
+        let judge = |estimate: Estimate| estimate.with_warnings(self.unseen_group());
+        let [first_order, total] =
+            [first_order, total].map(|list| list.into_iter().map(judge).collect());
+        Ok(SobolIndices { first_order, total, variance: judge(variance) })
     }
 
     /// Returns the values at the first points, those with each group exchanged, and those at the

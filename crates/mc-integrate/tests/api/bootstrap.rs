@@ -85,3 +85,17 @@ fn bad_input_is_refused() {
         "do not fit in memory",
     );
 }
+
+#[test]
+fn biased_statistic_warns() {
+    let labels = Vec::from_iter((0..200).map(|i| i * i % 199 % 80));
+    let kinds =
+        |sample: &[i32]| sample.iter().collect::<std::collections::HashSet<_>>().len() as f64;
+    let found = Bootstrap::new(&labels, kinds).resamples(199).run(SEED).unwrap();
+    assert!(
+        found
+            .warnings()
+            .iter()
+            .any(|warning| matches!(warning, Warning::BiasedStatistic { offset } if *offset < 0.0))
+    );
+}

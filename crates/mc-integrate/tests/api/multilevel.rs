@@ -114,3 +114,11 @@ fn bad_input_is_named() {
         "must be 2, got 3",
     );
 }
+
+#[test]
+fn rare_payoff_is_found_at_every_level() {
+    // One path in fifty ends above 150, by the normal distribution of the logarithm.
+    let digital = Multilevel::under_sde(|_, path| path[path.len() - 1][0] > 150.0, share(&[1.0]));
+    let chance = digital.abs_tol(0.003).run(SEED).unwrap();
+    assert_covers(&chance, Normal::new(0.03, 0.2).unwrap().sf(1.5_f64.ln()));
+}

@@ -2,9 +2,9 @@
 
 use std::f64::consts::PI;
 
-use mc_integrate::Sensitivity;
-use mc_integrate::dist::{Copula, Independent, Normal, UniformBox};
+use mc_integrate::dist::{Bernoulli, Copula, Independent, Normal, UniformBox};
 use mc_integrate::ndarray::array;
+use mc_integrate::{Sensitivity, Warning};
 
 use crate::{SEED, assert_close, assert_covers, assert_refused};
 
@@ -78,4 +78,18 @@ fn bad_input_is_refused() {
     );
     assert_refused(of(|x| x[0]).evaluations(5).run(SEED), "evaluations must be at least 6");
     assert_refused(of(|x| x[0]).screen(1, SEED), "repetitions must be at least 2");
+}
+
+#[test]
+fn rare_events_among_the_inputs_are_not_overlooked() {
+    let rare = Bernoulli::new(1e-6).unwrap();
+    let sum = |x: &[f64]| x[0] + 1e3 * x[1];
+    let dependent =
+        Copula::gaussian(array![[1.0, 0.2], [0.2, 1.0]]).unwrap().with_marginals([rare; 2]);
+    assert_refused(Sensitivity::under(sum, dependent.unwrap()).run(SEED), "depend on others");
+    let event = Copula::independent(1).unwrap().with_marginals([rare]).unwrap();
+    let unseen =
+        Sensitivity::under(sum, Independent::of(Normal::STANDARD).and(event)).evaluations(4_000);
+    let found = unseen.run(SEED).unwrap();
+    assert!(found.total().iter().all(|index| index.warnings() == [Warning::FewHits { hits: 0 }]));
 }

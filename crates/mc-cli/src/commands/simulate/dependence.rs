@@ -39,10 +39,11 @@ fn correlation(text: &str, inputs: &[Input]) -> Result<([usize; 2], f64)> {
 pub fn join(inputs: Vec<Input>, correlations: &[String], family: CopulaFamily) -> Result<Joined> {
     // Each input's group is known by its first member.
     let (mut matrix, mut firsts) = (Array2::eye(inputs.len()), Vec::from_iter(0..inputs.len()));
+    let mut given = std::collections::HashSet::new();
     for text in correlations {
         let ([i, j], value) = correlation(text, &inputs)?;
         ensure!(
-            matrix[[i, j]] == 0.0,
+            given.insert([i.min(j), i.max(j)]),
             "{} and {} have two correlations",
             inputs[i].name,
             inputs[j].name

@@ -4,7 +4,7 @@ use anyhow::{Context, Result, bail, ensure};
 use mc_integrate::dist::{self, AnyLaw, Inverse};
 
 use crate::formula::{Formula, is_name};
-use crate::output::clipped;
+use crate::output::{clipped, number};
 
 /// A family of distributions.
 struct Family {
@@ -91,7 +91,7 @@ impl Statement {
     }
 }
 
-fn finite_constant(text: &str) -> Result<f64> {
+pub fn finite_constant(text: &str) -> Result<f64> {
     let value = Formula::constant(text)?;
     ensure!(value.is_finite(), "`{}` is {value}", text.trim());
     Ok(value)
@@ -130,8 +130,11 @@ fn distribution(text: &str) -> Result<(String, AnyLaw)> {
         ensure!(earlier.is_none(), "`{}` is given twice", family.parameters[place]);
     }
     let values: Vec<f64> = values.into_iter().flatten().collect();
-    let named =
-        family.parameters.iter().zip(&values).map(|(name, value)| format!("{name}={value}"));
+    let named = family
+        .parameters
+        .iter()
+        .zip(&values)
+        .map(|(name, value)| format!("{name}={}", number(*value)));
     let description = format!("{}({})", family.names[0], Vec::from_iter(named).join(", "));
     Ok((description, (family.build)(&values).context(usage)?))
 }

@@ -42,11 +42,11 @@ pub struct Arguments {
     /// The levels of the quantiles and the shortfalls
     #[arg(long, value_name = "P", value_delimiter = ',', default_value = "0.01,0.05,0.5,0.95,0.99", value_parser = level)]
     levels: Vec<f64>,
-    /// Also find the probability of an output above each of these values
-    #[arg(long, value_name = "X", value_delimiter = ',', allow_hyphen_values = true)]
+    /// Also find the probability of an output strictly above each of these values
+    #[arg(long, value_name = "X", value_delimiter = ',', allow_hyphen_values = true, value_parser = threshold)]
     above: Vec<f64>,
     /// The same for an output below them
-    #[arg(long, value_name = "X", value_delimiter = ',', allow_hyphen_values = true)]
+    #[arg(long, value_name = "X", value_delimiter = ',', allow_hyphen_values = true, value_parser = threshold)]
     below: Vec<f64>,
     /// How to sample the inputs
     #[arg(long, default_value = "sobol", ignore_case = true)]
@@ -66,8 +66,12 @@ enum MethodName {
     Lattice,
 }
 
+fn threshold(text: &str) -> Result<f64, String> {
+    inputs::finite_constant(text).map_err(|error| format!("{error:#}"))
+}
+
 fn level(text: &str) -> Result<f64, String> {
-    let level = Formula::constant(text).ok().filter(|p| 0.0 < *p && *p < 1.0);
+    let level = Formula::constant(text).ok().filter(|p| 1.0 - *p < 1.0 && *p < 1.0);
     level.ok_or_else(|| "a level lies strictly between 0 and 1, as 0.99 or 99% does".to_owned())
 }
 
@@ -138,6 +142,12 @@ pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
             indices => Some(indices.map_err(|error| with_names(error, &inputs))?),
         }
     } else {
+        if groups.len() > 1 {
+            note(format_args!(
+                "the sensitivities need --evaluations {} or more",
+                100 * (groups.len() + 2)
+            ));
+        }
         None
     };
     let labels = Vec::from_iter(groups.into_iter().map(|group| names[group].join(", ")));

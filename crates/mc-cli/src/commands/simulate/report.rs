@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::Arguments;
 use super::inputs::Input;
 use crate::commands::{estimate_json, estimate_text};
-use crate::output::{columns, report, significant};
+use crate::output::{columns, number, report};
 
 pub struct Report<'a> {
     inputs: &'a [Input],
@@ -38,7 +38,13 @@ fn with_interval(estimate: &Estimate) -> Value {
 
 fn interval_text(estimate: &Estimate) -> String {
     let interval = estimate.interval(0.95);
-    let end = |end: f64| if end.abs() < f64::MAX { significant(end) } else { "?".to_owned() };
+    // The ends are written to the second digit of the interval's width.
+    let size = interval.start().abs().max(interval.end().abs());
+    let digits = (size / (interval.end() - interval.start())).log10().clamp(0.0, 15.0) as usize + 3;
+    let end = |end: f64| match format!("{end:.*e}", digits - 1).parse::<f64>() {
+        Ok(rounded) if end.abs() < f64::MAX => number(rounded),
+        _ => "?".to_owned(),
+    };
     format!("{} to {}", end(*interval.start()), end(*interval.end()))
 }
 
@@ -62,7 +68,7 @@ impl<'a> Report<'a> {
     ) -> Result<Self> {
         let level = |&p: &f64| {
             let shortfall = match p < 0.5 {
-                true => negated.expected_shortfall(1.0 - p)?.map(|x| -x)?,
+                true => negated.expected_shortfall(1.0 - p)?.map(|x| 0.0 - x)?,
                 false => output.expected_shortfall(p)?,
             };
             Ok(Level { p, quantile: output.quantile(p)?, shortfall })

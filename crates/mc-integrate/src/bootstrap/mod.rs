@@ -1,14 +1,16 @@
 //! The bootstrap.
 
+mod places;
+
 use std::num::NonZeroU64;
 
 use mc_dist::{Normal, StudentT, Univariate};
-use mc_rng::{Blocks, Rule, memory, vectorised};
-use rand::Rng;
+use mc_rng::{Blocks, Rule, memory};
 use rand::seq::SliceRandom;
 
 use crate::tally::Summary;
 use crate::{Error, Estimate, Seed, Stream, Warning};
+use places::Places;
 
 /// The resamples in a block of parallel work. Changing it changes the seeded output.
 const BLOCKS: Blocks = Blocks::of(NonZeroU64::new(64).unwrap());
@@ -18,6 +20,9 @@ const MAX_GROUPS: usize = 1_000;
 /// Neighbouring blocks of a series whose influences are more correlated than this are too short.
 /// The variance is then low by a sixth or more.
 const MAX_CORRELATION: f64 = 0.1;
+/// Resamples that are off-centre by this many standard errors show more bias than BCa can mend. The
+/// value is empirical.
+const MAX_BIAS: f64 = 0.6;
 
 /// The bootstrap: the error of any statistic of a sample, from its spread over samples that are
 /// drawn from the data.
@@ -120,6 +125,15 @@ impl<'a, T: Clone + Sync, F: Fn(&[T]) -> f64 + Sync> Bootstrap<'a, T, F> {
             summary
         });
         statistics.sort_unstable_by(f64::total_cmp);
+        let offset = spread.mean() - value;
+        let is_at_end = statistics[0] >= value || statistics[statistics.len() - 1] <= value;
+        let is_biased =
+            offset.abs() > MAX_BIAS * spread.std_dev(0) || (is_at_end && spread.std_dev(0) > 0.0);
+        // The joins between blocks bias a statistic of neighbouring values, such as an
+        // autocorrelation. The data have no joins, so that bias is taken out.
+        if length > 1 {
+            statistics.iter_mut().for_each(|statistic| *statistic -= offset);
+        }
 
         let units = (size / length) as f64;
         let (student, widening) = (StudentT::new(units - 1.0)?, (units / (units - 1.0)).sqrt());
@@ -144,12 +158,13 @@ impl<'a, T: Clone + Sync, F: Fn(&[T]) -> f64 + Sync> Bootstrap<'a, T, F> {
             !varies || judged.std_error() > 0.0 || *warning != Warning::NoVariation
         };
         let correlation = moment(&influences, |x, next| x * next);
-        let is_clear = correlation > MAX_CORRELATION.max(1.5 / (influences.len() as f64).sqrt());
+        let is_clear = correlation > MAX_CORRELATION.max(2.1 / (influences.len() as f64).sqrt());
         let slow = self
             .block_length
             .filter(|_| is_clear)
             .map(|_| Warning::SlowComponent { ratio: 1.0 + 2.0 * correlation });
-        let warnings = judged.warnings().iter().copied().filter(is_real).chain(slow);
+        let biased = (is_biased && length == 1).then_some(Warning::BiasedStatistic { offset });
+        let warnings = judged.warnings().iter().copied().filter(is_real).chain(slow).chain(biased);
         Ok(estimate
             .with_warnings(warnings)
             .with_evaluations(self.resamples + influences.len() as u64 + 1))
@@ -216,41 +231,6 @@ impl<'a, T: Clone + Sync, F: Fn(&[T]) -> f64 + Sync> Bootstrap<'a, T, F> {
 }
 
 debug_by_name!(Bootstrap<'a, T, F> { resamples, intervals, block_length });
-
-/// Random indices below a size, by a multiplication and a shift.
-struct Places {
-    size: u32,
-    words: Vec<[u8; 4]>,
-    indices: Vec<u32>,
-}
-
-impl Places {
-    /// Up to this size, a word of 32 bits gives each index its probability to 1 part in 65,536.
-    /// Beyond it, an index takes two words.
-    const MAX_FOR_ONE_WORD: u32 = 1 << 16;
-
-    fn new(size: usize, count: usize) -> Self {
-        let words = if size as u32 <= Self::MAX_FOR_ONE_WORD { count } else { 2 * count };
-        Self { size: size as u32, words: vec![[0; 4]; words], indices: vec![0; count] }
-    }
-
-    fn draw(&mut self, rng: &mut Stream) -> &[u32] {
-        rng.fill_bytes(self.words.as_flattened_mut());
-        let (size, (high, low)) = (u64::from(self.size), self.words.split_at(self.indices.len()));
-        let scaled = |word: &[u8; 4]| u64::from(u32::from_le_bytes(*word)) * size;
-        let each = self.indices.iter_mut().zip(high);
-        vectorised(
-            #[inline(always)]
-            || match low {
-                [] => each.for_each(|(index, high)| *index = (scaled(high) >> 32) as u32),
-                _ => each.zip(low).for_each(|((index, high), low)| {
-                    *index = ((scaled(high) + (scaled(low) >> 32)) >> 32) as u32;
-                }),
-            },
-        );
-        &self.indices
-    }
-}
 
 /// The normal quantile of the share of the sorted statistics that are below the value. Ties count
 /// half.
