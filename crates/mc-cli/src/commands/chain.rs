@@ -2,13 +2,19 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
-use mc_chain::{Chain, Class, Fit, Unseen};
+use anyhow::{Result, ensure};
+use mc_chain::{Chain, Class, StationaryLaw};
+use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
-use crate::output::{Bar, Output, clipped, columns, note, significant};
-use crate::read::{Hints, Source, matrix, sequence};
+use crate::output::{Bar, Output, columns, significant};
+use crate::read::graph::EdgeOptions;
+use crate::read::sequence::{self, SequenceOptions, journeys};
+use crate::read::transitions::{self, ChainLayout, EmptyCells, MatrixOptions, Unit};
+use crate::read::{Hints, Reading, Source};
 
+/// The most numbers in the stationary distributions of the JSON, each of which lists every state.
+const MAX_JSON_NUMBERS: f64 = 1e8;
 /// The most states for which a fitted matrix is printed as a table.
 const MAX_TABLE_STATES: usize = 12;
 /// The most states for which a fitted matrix is included in the JSON.
@@ -16,69 +22,79 @@ const MAX_JSON_STATES: usize = 1_000;
 
 #[derive(clap::Args)]
 #[command(
+    group = clap::ArgGroup::new("observations").args(["sequence", "journeys"]),
     after_help = "Examples:\n  monte chain ratings.csv --plot ratings.svg\n  monte chain diary.csv --sequence --column weather"
 )]
 pub struct Arguments {
     /// A transition matrix whose row i is the distribution after state i, as probabilities or
-    /// percentages
+    /// percentages; or rows of from, to and a value; or Matrix Market
     file: PathBuf,
     /// The matrix holds counts of observed transitions
-    #[arg(long, conflicts_with = "sequence")]
+    #[arg(long, conflicts_with = "observations")]
     counts: bool,
     /// The matrix has a column, not a row, for each state that a transition leaves
-    #[arg(long, conflicts_with = "sequence")]
+    #[arg(long, conflicts_with = "observations")]
     transpose: bool,
     /// The file holds a sequence of observed states
     #[arg(long)]
     sequence: bool,
-    /// The name of the column that holds the sequence
-    #[arg(long, value_name = "NAME", requires = "sequence")]
-    column: Option<String>,
+    /// Each row holds a sequence of its own, across its cells or as `a > b > c`
+    #[arg(long)]
+    journeys: bool,
+    /// What the table holds [default: found from the file]
+    #[arg(long, conflicts_with = "observations")]
+    layout: Option<ChainLayout>,
+    /// An empty cell of the matrix, NA or a dash means 0
+    #[arg(long, conflicts_with = "observations")]
+    empty_is_zero: bool,
     #[command(flatten)]
     hints: Hints,
+    #[command(flatten)]
+    matrix: MatrixOptions,
+    #[command(flatten)]
+    edges: EdgeOptions,
+    #[command(flatten)]
+    states: SequenceOptions,
 }
 
-fn load(arguments: &Arguments) -> Result<Chain> {
+#[derive(Serialize)]
+struct Report<'a> {
+    states: &'a [String],
+    #[serde(serialize_with = "one_at_a_time")]
+    stationary: &'a [StationaryLaw],
+    residual: f64,
+    classes: Value,
+    matrix: Option<Vec<Vec<f64>>>,
+    reading: [Reading; 1],
+}
+
+/// Writes each distribution over all the states, without holding them all.
+fn one_at_a_time<S: Serializer>(all: &&[StationaryLaw], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(all.iter().map(|one| one.to_array().to_vec()))
+}
+
+fn load(arguments: &Arguments) -> Result<(Chain, Unit, Reading)> {
     let source = Source::open(&arguments.file, &arguments.hints)?;
-    let absorbing = |name: &str| {
-        note(format_args!(
-            "no transition from `{}` was seen, so it is taken as absorbing",
-            clipped(name, 40)
-        ))
-    };
-    if arguments.sequence {
-        let fitted = Fit::default()
-            .unseen(Unseen::Absorb)
-            .named(sequence::read(&source, arguments.column.as_deref())?)?;
-        let names = fitted.chain().names().unwrap_or_default();
-        for state in fitted.chain().absorbing_states() {
-            if fitted.count(state, state)? == 0 {
-                absorbing(&names[state]);
-            }
-        }
-        return Ok(fitted.chain().clone());
-    }
-    let mut matrix = matrix::read(&source)?;
-    if arguments.transpose {
-        matrix.entries.swap_axes(0, 1);
-    }
-    if arguments.counts {
-        for (state, mut row) in
-            matrix.entries.rows_mut().into_iter().enumerate().filter(|(_, row)| row.sum() == 0.0)
-        {
-            absorbing(&matrix.names[state]);
-            row[state] = 1.0;
-        }
+    let Arguments { layout, edges, matrix, states, .. } = arguments;
+    let empty = if arguments.empty_is_zero { EmptyCells::Zero } else { EmptyCells::Refused };
+    let mut found = if arguments.sequence {
+        sequence::read(&source, states, edges.weight.as_ref())?
+    } else if arguments.journeys {
+        journeys::read(&source, states, edges.weight.as_ref())?
     } else {
-        matrix.check_stochastic(&source)?;
+        transitions::read(&source, &transitions::Options { layout: *layout, edges, matrix, empty })?
+    };
+    let reading = source.report();
+    if arguments.transpose {
+        found.transpose();
     }
-    Chain::from_weights(matrix.entries)
-        .and_then(|chain| chain.with_names(matrix.names))
-        .context(source.name)
+    let unit =
+        found.unit.unwrap_or(if arguments.counts { Unit::Counts } else { Unit::Probabilities });
+    Ok((found.into_chain(&source, unit)?, unit, reading))
 }
 
 pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
-    let chain = load(&arguments)?;
+    let (chain, unit, reading) = load(&arguments)?;
     let spinner = Bar::spinner("Solving");
     let (classes, stationaries, names) =
         (chain.classes(), chain.stationary_laws()?, chain.names().unwrap_or_default());
@@ -92,7 +108,12 @@ pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
             masses[state] = mass;
         }
     }
-    let is_fitted = arguments.counts || arguments.sequence;
+    let (laws, states) = (stationaries.len(), names.len());
+    ensure!(
+        !output.wants_json() || laws as f64 * states as f64 <= MAX_JSON_NUMBERS,
+        "the JSON would list {laws} stationary distributions of {states} states each, which is over its limit of {MAX_JSON_NUMBERS:e} numbers; the table without --json lists each state once"
+    );
+    let is_fitted = unit == Unit::Counts;
     let rows = |most: usize| {
         let matrix = (is_fitted && names.len() <= most).then(|| chain.to_array().ok()).flatten()?;
         Some(matrix.rows().into_iter().map(|row| row.to_vec()).collect::<Vec<_>>())
@@ -100,13 +121,17 @@ pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
 
     let json = || {
         let class = |class: &Class| json!({ "states": members(class), "closed": class.is_closed(), "period": class.period() });
-        json!({
-            "states": names,
-            "stationary": stationaries.iter().map(|stationary| stationary.to_array().to_vec()).collect::<Vec<_>>(),
-            "residual": stationaries.iter().map(|stationary| stationary.residual()).fold(0.0, f64::max),
-            "classes": classes.iter().map(class).collect::<Value>(),
-            "matrix": rows(MAX_JSON_STATES),
-        })
+        Report {
+            states: names,
+            stationary: &stationaries,
+            residual: stationaries
+                .iter()
+                .map(|stationary| stationary.residual())
+                .fold(0.0, f64::max),
+            classes: classes.iter().map(class).collect(),
+            matrix: rows(MAX_JSON_STATES),
+            reading: [reading],
+        }
     };
     output.print(json, |out| {
         if let Some(rows) = rows(MAX_TABLE_STATES) {

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::memory;
 use crate::output::{Output, escaped};
-use crate::read::draws::{self, Columns, Run};
+use crate::read::draws::{self, DrawOptions, Run};
 use crate::read::{Hints, Source};
 
 /// The memory that the ranks and autocorrelations of one parameter take, for each draw.
@@ -17,20 +17,19 @@ const BYTES_PER_DRAW: f64 = 80.0;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  monte diagnose output_*.csv --plot traces.svg")]
 pub struct Arguments {
-    /// CmdStan or plain CSV files: one file for each chain, one column for each chain, or a column
-    /// named chain
+    /// CmdStan or plain CSV files: one file for each chain, one column for each chain, a column
+    /// named chain, or the long form
     #[arg(required = true)]
     files: Vec<PathBuf>,
-    /// What the columns of a plain file are [default: found from their names]
-    #[arg(long)]
-    columns: Option<Columns>,
     #[command(flatten)]
     hints: Hints,
+    #[command(flatten)]
+    options: DrawOptions,
 }
 
 pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
     let sources = arguments.files.iter().map(|path| Source::open(path, &arguments.hints));
-    let Run { names, draws, divergences } = draws::read(sources, arguments.columns)?;
+    let Run { names, draws, divergences, readings } = draws::read(sources, &arguments.options)?;
     let (chains, length, parameters) = draws.dim();
     let at_once = parameters.min(rayon::current_num_threads());
     let bytes = BYTES_PER_DRAW * (chains * length * at_once) as f64;
@@ -60,7 +59,7 @@ pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
             .chain(summary.warnings().iter().map(ToString::to_string))
             .collect();
         let parameters: Value = names.iter().zip(summary.parameters()).map(parameter).collect();
-        json!({ "parameters": parameters, "warnings": warnings, "chains": chains, "draws": length })
+        json!({ "parameters": parameters, "warnings": warnings, "chains": chains, "draws": length, "reading": readings })
     };
     output.print(json, |out| {
         writeln!(out, "{chains} × {length} draws\n\n{summary}")?;

@@ -8,8 +8,8 @@ use serde::Serialize;
 
 use crate::memory;
 use crate::output::{Bar, Output, columns, note, significant};
-use crate::read::graph::{self, Graph, Header, Weights};
-use crate::read::{Hints, Source};
+use crate::read::graph::{self, Direction, EdgeOptions, Graph, GraphLayout, Weights};
+use crate::read::{Hints, Reading, Source};
 
 /// The number of nodes that are shown on a terminal or in a picture.
 const SCREENFUL: usize = 20;
@@ -29,6 +29,9 @@ pub struct Arguments {
     /// Follow every edge both ways
     #[arg(long)]
     undirected: bool,
+    /// Follow every edge one way, whatever the file says of it
+    #[arg(long, conflicts_with = "undirected")]
+    directed: bool,
     /// Ignore weights and any other extra columns
     #[arg(long)]
     unweighted: bool,
@@ -38,11 +41,13 @@ pub struct Arguments {
     /// Show only this many nodes [default: all, or 20 on a terminal]
     #[arg(long, value_name = "N")]
     top: Option<usize>,
-    /// Whether the first row names the columns [default: found from the file]
+    /// What the table holds [default: found from the file]
     #[arg(long)]
-    header: Option<Header>,
+    layout: Option<GraphLayout>,
     #[command(flatten)]
     hints: Hints,
+    #[command(flatten)]
+    columns: EdgeOptions,
 }
 
 #[derive(Serialize)]
@@ -52,6 +57,7 @@ struct Report {
     iterations: u64,
     nodes: usize,
     edges: usize,
+    reading: [Reading; 1],
 }
 
 #[derive(Serialize)]
@@ -61,16 +67,17 @@ struct Rank {
 }
 
 fn links(graph: &Graph, arguments: &Arguments) -> Result<LinkGraph> {
-    let is_mirrored = arguments.undirected || graph.is_symmetric;
+    let is_mirrored = arguments.undirected || (!arguments.directed && graph.has_undirected_edges());
     let forth =
         graph.edges.iter().enumerate().map(|(index, &[from, to])| match arguments.transpose {
             true => (to as usize, from as usize, index),
             false => (from as usize, to as usize, index),
         });
-    let mirrored = forth
-        .clone()
-        .take(if is_mirrored { usize::MAX } else { 0 })
-        .filter(|(from, to, _)| from != to);
+    let mirrored = forth.clone().take(if is_mirrored { usize::MAX } else { 0 }).filter(
+        |&(from, to, index)| {
+            from != to && (arguments.undirected || graph.direction(index) == Direction::BothWays)
+        },
+    );
     let all = forth.chain(mirrored.map(|(from, to, index)| (to, from, index)));
     Ok(if graph.weights.is_empty() {
         LinkGraph::from_edges(graph.nodes, all.map(|(from, to, _)| (from, to)))?
@@ -82,8 +89,10 @@ fn links(graph: &Graph, arguments: &Arguments) -> Result<LinkGraph> {
 
 pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
     let weights = if arguments.unweighted { Weights::Ignored } else { Weights::IfPresent };
-    let mut graph =
-        graph::read(&Source::open(&arguments.file, &arguments.hints)?, arguments.header, weights)?;
+    let source = Source::open(&arguments.file, &arguments.hints)?;
+    let mut graph = graph::read(&source, arguments.layout, &arguments.columns, weights)?;
+    let reading = source.report();
+    drop(source);
     let spinner = Bar::spinner("Ranking");
     let links = links(&graph, &arguments)?;
     (graph.edges, graph.weights) = Default::default();
@@ -103,6 +112,7 @@ pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
         iterations: ranks.iterations(),
         nodes: links.node_count(),
         edges: links.edge_count(),
+        reading: [reading],
     };
     output.print(json, |out| {
         let rows = (1_usize..)

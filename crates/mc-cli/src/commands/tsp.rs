@@ -9,13 +9,14 @@ use serde_json::json;
 use super::{SeedOption, integer};
 use crate::memory;
 use crate::output::{Bar, Output, columns};
-use crate::read::cities::{self, Cities};
+use crate::read::cities::{self, Cities, CityOptions};
 use crate::read::{Hints, Source};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  monte tsp berlin52.tsp --plot tour.svg")]
 pub struct Arguments {
-    /// A symmetric TSPLIB problem, or a table of points with x, y and an optional name
+    /// A symmetric TSPLIB problem, a table of points with x, y and an optional name, or a table of
+    /// distances
     file: PathBuf,
     /// The number of moves in each restart [default: depends on the number of cities]
     #[arg(long, value_name = "N", value_parser = integer::<u64>)]
@@ -27,11 +28,14 @@ pub struct Arguments {
     seed_option: SeedOption,
     #[command(flatten)]
     hints: Hints,
+    #[command(flatten)]
+    options: CityOptions,
 }
 
 pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
     let source = Source::open(&arguments.file, &arguments.hints)?;
-    let Cities { salesman, numbers, names, map } = cities::read(&source)?;
+    let Cities { salesman, numbers, names, map } = cities::read(&source, &arguments.options)?;
+    let reading = source.report();
     ensure!(!output.wants_plot() || !map.is_empty(), "{} has no coordinates to draw", source.name);
     let mut annealer = Annealer::new(salesman);
     if let Some(moves) = arguments.moves {
@@ -54,6 +58,7 @@ pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
             "tour": order.iter().map(|&city| numbers[city]).collect::<Vec<_>>(),
             "names": order.iter().map(|&city| names.get(city)).collect::<Option<Vec<_>>>(),
             "seed": seed,
+            "reading": [reading],
         })
     };
     output.print(json, |out| {

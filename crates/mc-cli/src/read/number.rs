@@ -1,6 +1,7 @@
 //! Parsing of numbers with either decimal mark.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Decimal {
     Point,
     Comma,
@@ -52,12 +53,27 @@ impl Decimal {
 }
 
 pub(super) fn is_number(cell: &str) -> bool {
-    cell.parse::<f64>().is_ok()
-        || Decimal::Point.parse(cell).or_else(|| Decimal::Comma.parse(cell)).is_some()
+    rough_value(cell).is_some()
 }
 
-/// Whether the values count up from 0 or from 1, as row or column numbers do.
-pub(super) fn is_numbering(mut values: impl Iterator<Item = f64>) -> bool {
+/// A cell's value with whichever decimal mark fits, for finding a table's layout.
+pub(super) fn rough_value(cell: &str) -> Option<f64> {
+    cell.parse().ok().or_else(|| Decimal::Point.parse(cell)).or_else(|| Decimal::Comma.parse(cell))
+}
+
+/// The value of a cell that holds a whole number, which pandas may write as `7.0`.
+pub(super) fn whole_value(cell: &str) -> Option<f64> {
+    rough_value(cell).filter(|value| value.fract() == 0.0)
+}
+
+/// Whether a cell says that its value is missing.
+pub(super) fn is_missing(cell: &str) -> bool {
+    matches!(cell, "" | "NA" | "N/A" | "n/a" | "#N/A" | "NaN" | "nan" | "<NA>")
+}
+
+/// Whether the cells count up from 0 or from 1, as row or column numbers do.
+pub(super) fn is_numbering(cells: impl IntoIterator<Item = impl AsRef<str>>) -> bool {
+    let mut values = cells.into_iter().map(|cell| whole_value(cell.as_ref()).unwrap_or(f64::NAN));
     let Some(first @ (0.0 | 1.0)) = values.next() else { return false };
     values.zip(1..).all(|(value, step)| value == first + f64::from(step))
 }

@@ -1,5 +1,6 @@
 //! Reading, decompressing and decoding a file into text.
 
+use std::cell::{RefCell, RefMut};
 use std::collections::HashMap;
 use std::fmt::Display;
 use std::io::Read;
@@ -9,7 +10,8 @@ use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Decimal, Hints};
+use super::reading::{Lines, RowRole};
+use super::{Hints, Reading};
 use crate::memory;
 use crate::output::{clipped, note};
 
@@ -19,9 +21,13 @@ const MAX_BYTES: u64 = 1 << 32;
 
 pub struct Source {
     pub name: String,
-    /// The decoded text, whose lines end in `\n` or `\r\n`.
+    /// The decoded text, whose lines end in `\n` or `\r\n`. The lines that the user skips at the
+    /// top are empty, and those at the bottom are gone.
     pub(super) text: String,
-    pub(super) decimal: Option<Decimal>,
+    pub(super) hints: Hints,
+    /// What is known before a reader begins.
+    start: Reading,
+    reading: RefCell<Reading>,
 }
 
 impl Source {
@@ -59,7 +65,27 @@ impl Source {
         }
         // DOS programs end a file with Ctrl-Z.
         text.truncate(text.trim_end().trim_end_matches('\u{1a}').len());
-        Ok(Self { name, text, decimal: hints.decimal })
+        let mut start = Reading { file: name.clone(), ..Reading::default() };
+        start.set_rows(RowRole::Title, empty_first_lines(&mut text, hints.skip.unwrap_or(0)));
+        start.set_rows(RowRole::Footnote, cut_last_lines(&mut text, hints.skip_last.unwrap_or(0)));
+        Ok(Self { name, text, hints: hints.clone(), reading: RefCell::new(start.clone()), start })
+    }
+
+    /// The record of how the file is being read.
+    pub(super) fn reading(&self) -> RefMut<'_, Reading> {
+        self.reading.borrow_mut()
+    }
+
+    /// Forgets an earlier attempt to read the file.
+    pub(super) fn start_reading(&self) {
+        self.reading.replace(self.start.clone());
+    }
+
+    /// Prints how the file was read, and returns that.
+    pub fn report(&self) -> Reading {
+        let reading = self.reading().clone();
+        note(&reading);
+        reading
     }
 
     /// The lines with their numbers, which start at 1.
@@ -69,6 +95,15 @@ impl Source {
 
     pub(super) fn error_at(&self, line: usize, message: impl Display) -> Error {
         anyhow!("{}, line {line}: {message}", self.name)
+    }
+
+    /// An error that states a doubt, and each reading with the option that chooses it.
+    pub(super) fn ambiguous(&self, doubt: impl Display, readings: [(&str, &str); 2]) -> Error {
+        let [(first, first_option), (second, second_option)] = readings;
+        anyhow!(
+            "{}: {doubt}; if {first}, use {first_option}; if {second}, use {second_option}",
+            self.name
+        )
     }
 
     /// An error that quotes a cell and then says what is wrong with it.
@@ -100,6 +135,31 @@ impl Source {
     pub(super) fn note(&self, message: impl Display) {
         note(format_args!("{}: {message}", self.name));
     }
+}
+
+/// Empties the first lines, so that the others keep their numbers. Returns those that had text.
+fn empty_first_lines(text: &mut String, count: usize) -> Lines {
+    let first = || (1..).zip(text.split_inclusive('\n')).take(count);
+    let filled =
+        first().filter(|(_, line)| !line.trim().is_empty()).map(|(number, _)| number).collect();
+    let (lines, bytes) =
+        first().fold((0, 0), |(_, bytes), (number, line)| (number, bytes + line.len()));
+    text.replace_range(..bytes, &"\n".repeat(lines));
+    filled
+}
+
+/// Removes the last lines that have more than delimiters, and returns them.
+fn cut_last_lines(text: &mut String, count: usize) -> Lines {
+    let (mut number, mut cut) = (if count > 0 { text.lines().count() } else { 0 }, Vec::new());
+    while cut.len() < count && number > 0 {
+        let start = text.rfind('\n').map_or(0, |end| end + 1);
+        if text[start..].contains(|c: char| !c.is_whitespace() && !matches!(c, ',' | ';')) {
+            cut.push(number);
+        }
+        text.truncate(start.saturating_sub(1));
+        number -= 1;
+    }
+    cut.into_iter().rev().collect()
 }
 
 /// Reads to the end, within the limits on size and memory. `expected` is the size, or 0 if it is

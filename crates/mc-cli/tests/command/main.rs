@@ -1,5 +1,8 @@
 //! The program, as a shell sees it.
 
+mod awkward_files;
+mod memory;
+
 use std::io::{Read, Write};
 use std::process::{Command, Output, Stdio};
 
@@ -52,6 +55,8 @@ fn integrals_match_their_exact_values() {
         ("-x^2+1/2 x=0..1 --method plain --evaluations 1e4", 1.0 / 6.0),
         ("exp(-t^2) t=-inf..inf --rel-tol 1e-4 --method vegas", std::f64::consts::PI.sqrt()),
         ("exp(-x)/(1+exp(-x))^2 x=-inf..inf --evaluations 1e5 --method plain", 1.0),
+        ("PI*x x=0..1 --evaluations 1e4", std::f64::consts::FRAC_PI_2),
+        ("log(x,10) x=0..1 --evaluations 1e5 --method plain", -std::f64::consts::LOG10_E),
         ("sin(b) a=1..4 b=0..pi/2 --evaluations 2^12", 3.0),
     ] {
         let found = json(&format!("integrate {problem} --seed 1"), "");
@@ -176,6 +181,8 @@ fn streams_are_the_published_ones() {
 fn small_generator_fails_and_has_its_period() {
     let found = json("rng test -m 2^16 -a 25173 -c 13849", "");
     assert_eq!([&found["passed"], &found["period"]], [&json!(false), &json!(65_536)]);
+    let checked = feed(&mut monte("rng test -m 2^16 -a 25173 -c 13849 --check"), "");
+    assert!(checked.status.code() == Some(1) && text(&checked.stdout).contains("FAIL"));
 }
 
 #[test]
@@ -188,7 +195,11 @@ fn closed_pipe_is_a_quiet_success() {
         child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
         child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
         let output = child.wait_with_output().unwrap();
-        assert_eq!((output.status.success(), text(&output.stderr)), (true, ""), "{arguments}");
+        let mut messages = text(&output.stderr).lines();
+        assert!(
+            output.status.success() && messages.all(|line| line.contains("is read as")),
+            "{arguments}"
+        );
     }
 }
 
@@ -284,37 +295,5 @@ fn every_help_has_an_example() {
     ] {
         let help = feed(monte(command).arg("--help"), "").stdout;
         assert!(text(&help).contains(&format!("\n  monte {command} ")), "{command}");
-    }
-}
-
-/// The shell limits the address space to 300 MB, which the allocator reports as a control group
-/// cannot.
-#[cfg(target_os = "linux")]
-#[test]
-fn inputs_beyond_the_memory_are_refused_with_their_size() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = |name| folder.path().join(name);
-    std::fs::write(path("long.csv"), "1,2\n".repeat(2_000)).unwrap();
-    let long = std::fs::File::options().append(true).open(path("long.csv")).unwrap();
-    long.set_len(1_000_000_000).unwrap();
-    let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
-    packer.write_all("1,2\n".repeat(250_000).as_bytes()).unwrap();
-    std::fs::write(path("packed.gz"), packer.finish().unwrap().repeat(400)).unwrap();
-    let cities: String = (0..5_000).map(|city| format!("{city}.5,{}\n", city % 71)).collect();
-    std::fs::write(path("cities.csv"), cities).unwrap();
-
-    for (arguments, message) in [
-        ("pagerank long.csv", "cannot read long.csv: holding it needs 1.0 GB"),
-        ("diagnose packed.gz", "cannot unpack packed.gz: reading on needs"),
-        ("ising --size 10000 --beta 1", "--size 10000 with --sweeps 10000 needs 801.9 MB"),
-        ("ising --sweeps 1e7 --beta 1", "--size 32 with --sweeps 10000000 needs 1.9 GB"),
-        ("tsp cities.csv --restarts 9000", "--restarts 9000 with 5000 cities needs 720.0 MB"),
-    ] {
-        let script = format!("ulimit -v 300000 && exec \"$0\" {arguments}");
-        let mut shell = Command::new("sh");
-        shell.args(["-c", &script, env!("CARGO_BIN_EXE_monte")]).env("RAYON_NUM_THREADS", "1");
-        let output = shell.current_dir(folder.path()).output().unwrap();
-        assert_eq!(output.status.code(), Some(1), "{arguments}: {}", text(&output.stderr));
-        assert!(text(&output.stderr).contains(message), "{}", text(&output.stderr));
     }
 }

@@ -15,7 +15,8 @@ use generator::{Generator, GeneratorOptions};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Run a battery of statistical tests. The verdict does not change the exit status
+    /// Run a battery of statistical tests. Without --check, the verdict does not change the exit
+    /// status
     #[command(
         after_help = "Examples:\n  monte rng test randu\n  monte rng test lcg --modulus 2^31-1 --multiplier 16807 --plot pairs.svg\n  monte rng test - < /dev/urandom"
     )]
@@ -25,6 +26,9 @@ pub enum Command {
         /// Test 16 times as much output
         #[arg(long)]
         thorough: bool,
+        /// Exit with the status 1 if the generator fails a test
+        #[arg(long)]
+        check: bool,
     },
     /// Write a generator's raw bytes until the pipe is closed
     #[command(after_help = "Example:\n  monte rng stream philox | dieharder -a -g 200")]
@@ -39,8 +43,14 @@ pub enum Command {
 
 pub fn run(command: Command, output: &Output) -> Result<()> {
     match command {
-        Command::Test { options, thorough } => {
-            test(&options, if thorough { Battery::thorough() } else { Battery::quick() }, output)
+        Command::Test { options, thorough, check } => {
+            let failures = test(
+                &options,
+                if thorough { Battery::thorough() } else { Battery::quick() },
+                output,
+            )?;
+            ensure!(!check || failures == 0, "the generator failed {failures} of the tests");
+            Ok(())
         }
         Command::Stream { options, bytes } => {
             ensure!(!output.wants_plot(), "`rng stream` draws nothing; use `rng test`");
@@ -66,7 +76,8 @@ pub fn run(command: Command, output: &Output) -> Result<()> {
     }
 }
 
-fn test(options: &GeneratorOptions, battery: Battery, output: &Output) -> Result<()> {
+/// Returns the number of tests that failed.
+fn test(options: &GeneratorOptions, battery: Battery, output: &Output) -> Result<usize> {
     let Generator { mut rng, lcg, seed, input } = options.generator()?;
     let (mut bar, mut rows) = (Bar::new("Testing"), Vec::<ReportRow>::new());
     let count = battery.tests().len();
@@ -143,7 +154,8 @@ fn test(options: &GeneratorOptions, battery: Battery, output: &Output) -> Result
             mc_plot::Plot::successive_pairs(&uniforms.collect::<Vec<_>>())?
         };
         Ok(plot.title("Pairs of successive outputs").to_svg())
-    })
+    })?;
+    Ok(failures)
 }
 
 fn lcg_json(lcg: &Lcg) -> Value {

@@ -3,54 +3,85 @@
 use anyhow::{Result, bail};
 use mc_mcmc::Distance;
 
+use super::CityOptions;
 use super::instance::{Cities, salesman};
-use crate::read::number::{is_number, is_numbering};
-use crate::read::table::{Names, column};
+use crate::memory;
+use crate::read::reading::{Layout, Role};
+use crate::read::table::{Contents, Kind, Row, Shape, place_of};
 use crate::read::{Source, Table};
 
-pub(super) fn read(source: &Source) -> Result<Cities> {
-    let mut table = Table::new(source)?;
-    let width = table.width();
-    let header = table.header(Names::Words, |cells| {
-        cells.len() <= width && cells.iter().filter(|cell| is_number(cell)).count() >= 2
-    })?;
-    let header = header
-        .map(|header| [vec![String::new(); width.saturating_sub(header.len())], header].concat());
-    let named = |names: &[&str]| header.as_ref().and_then(|header| column(header, names));
-    let degrees = named(&["lon", "lng", "long", "longitude"]).zip(named(&["lat", "latitude"]));
-    let firsts = table.sample.iter().map(|row| row.cells[0].parse().unwrap_or(f64::NAN));
-    let has_labels = table.sample.iter().any(|row| !is_number(&row.cells[0]))
-        || is_numbering(firsts)
-        || named(&["id", "name", "city", "node"]) == Some(0);
-    let (x, y) = match (named(&["x"]).zip(named(&["y"])).or(degrees), width) {
-        _ if named(&["z"]).is_some() => {
-            bail!("{} has a column z, and only points in the plane are read", source.name)
-        }
-        (Some(places), _) => places,
-        (None, 2) => (0, 1),
-        (None, 3) if has_labels => (1, 2),
-        _ => bail!("{} has {width} columns, so name two of them x and y", source.name),
-    };
-    if degrees == Some((x, y)) {
-        source.note("longitude and latitude are taken as coordinates in a plane");
+/// The usual names of the two coordinates, in pairs.
+#[rustfmt::skip]
+const COORDINATES: [[&[&str]; 2]; 2] = [
+    [&["x", "xcoord", "xcoordinate", "coordx", "easting"], &["y", "ycoord", "ycoordinate", "coordy", "northing"]],
+    [&["lon", "lng", "long", "longitude"], &["lat", "latitude"]],
+];
+const LABELS: &[&str] = &["name", "city", "label", "town", "place"];
+const NUMBERS: &[&str] = &["id", "node", "cityid", "number"];
+
+fn is_header(row: &Row, below: &[Row]) -> bool {
+    let has_label = place_of(row, LABELS).is_some()
+        && below.first().is_some_and(|next| next.len() == row.len());
+    (has_label && row.cells().any(|cell| cell == "1"))
+        || COORDINATES.iter().any(|pair| pair.iter().all(|keys| place_of(row, keys).is_some()))
+}
+
+fn coordinates(table: &mut Table<'_>, options: &CityOptions) -> Result<[usize; 2]> {
+    let file = &table.source.name;
+    let given = table.claim(Role::X, "--x", options.x.as_ref())?.zip(table.claim(
+        Role::Y,
+        "--y",
+        options.y.as_ref(),
+    )?);
+    if let Some((x, y)) = given {
+        return Ok([x, y]);
+    } else if table.named(&["z"]).is_some() {
+        bail!(
+            "{file} has a column z, and only points in the plane are read; to leave it out, use --ignore z"
+        );
     }
-    let label = named(&["name", "city", "label"]).or((x > 0 && y > 0).then_some(0));
-    let (width, mut map, mut names) =
-        (header.as_ref().map_or(width, Vec::len), Vec::new(), Vec::new());
+    table.find_indices(2);
+    let [plane, degrees] = COORDINATES.map(|[x, y]| table.named(x).zip(table.named(y)));
+    if plane.is_none() && degrees.is_some() {
+        table.source.note("longitude and latitude are taken as coordinates in a plane");
+    }
+    let mut numeric = table.free();
+    numeric.retain(|&place| table.kinds[place].is_numeric());
+    let is_label = |place: usize| {
+        table.is_numbering(place)
+            || [LABELS, NUMBERS].iter().any(|keys| table.named(keys) == Some(place))
+            || table.kinds[place] == Kind::MostlyNumbers
+    };
+    let (x, y) = match (plane.or(degrees), &numeric[..]) {
+        (Some(places), _) => places,
+        (None, &[x, y]) => (x, y),
+        (None, &[first, x, y]) if is_label(first) && table.source.hints.index.is_none() => (x, y),
+        _ => bail!(
+            "{file} should have two columns of coordinates, but has {} of numbers; name two with --x and --y, or see --layout",
+            numeric.len()
+        ),
+    };
+    Ok([table.assign(x, Role::X), table.assign(y, Role::Y)])
+}
+
+pub(super) fn read(source: &Source, options: &CityOptions) -> Result<Cities> {
+    let mut table =
+        Table::new(source, Shape { contents: Contents::Measurements, is_header: &is_header })?;
+    let given = table.claim(Role::Label, "--label", options.matrix.label.as_ref())?;
+    let [x, y] = coordinates(&mut table, options)?;
+    let words = table.free().into_iter().find(|&place| table.kinds[place] == Kind::Text);
+    let first = (x > 0 && y > 0 && !table.with_role(Role::Unused).contains(&0)).then_some(0);
+    let found = table.named(LABELS).or(words).or(first).filter(|_| options.matrix.label.is_none());
+    let label = given.or(found).map(|place| table.assign(place, Role::Label));
+    let (mut map, mut names) = (Vec::new(), Vec::new());
     table.rows(|row| {
-        if row.len() > width || header.is_none() {
-            table.check_width(row, width)?;
-        }
-        if ["total", "sum", "mean", "average"].contains(&&*row.cell(0).to_lowercase()) {
-            return Err(source.error_at(
-                row.line,
-                format_args!("`{}` looks like a summary, not a city; remove the row", row.cell(0)),
-            ));
-        }
+        table.check_width(row)?;
+        memory::reserve(&mut map, 1, "reading the cities")?;
         map.push([table.finite(row.line, row.cell(x))?, table.finite(row.line, row.cell(y))?]);
         names.extend(label.map(|place| row.cell(place).to_owned()));
         Ok(())
     })?;
+    table.finish(Layout::Points);
     Ok(Cities {
         salesman: salesman(&map, Distance::Euclidean)?,
         numbers: (1..=map.len() as u64).collect(),

@@ -1,197 +1,136 @@
 //! Lists of edges.
 
-use std::collections::HashMap;
+use anyhow::{Result, ensure};
 
-use anyhow::{Result, bail, ensure};
-
-use super::edges::{Graph, MAX_NODES, Name, Weights};
+use super::edge_columns::{self, EdgeColumns, EdgeOptions, Weight};
+use super::edges::{Direction, Graph, Name, Weights};
+use super::node_numbers::NodeNumbers;
 use crate::memory;
 use crate::output::clipped;
 use crate::read::number::is_number;
-use crate::read::table::{Names, column};
-use crate::read::{Source, Table};
+use crate::read::reading::Layout;
+use crate::read::table::{Row, key};
+use crate::read::{Column, Table};
 
-const SOURCES: &[&str] =
-    &["source", "src", "from", "fromnodeid", "fromnode", "fromid", "sourceid", "node1", "origin"];
-const TARGETS: &[&str] = &[
-    "target",
-    "dst",
-    "dest",
-    "to",
-    "tonodeid",
-    "tonode",
-    "toid",
-    "targetid",
-    "node2",
-    "destination",
-];
-const WEIGHTS: &[&str] = &["weight", "weights", "w", "value", "count"];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Header {
-    Yes,
-    No,
-}
-
-pub fn read(source: &Source, has_header: Option<Header>, weights: Weights) -> Result<Graph> {
-    let mut table = Table::new(source)?;
-    let header = header(&mut table, has_header)?;
-    let width = table.width().max(header.as_ref().map_or(0, Vec::len));
-    let named = |names| header.as_ref().and_then(|header| column(header, names));
-    let (ends, weight) = match (named(SOURCES).zip(named(TARGETS)), weights) {
-        (Some(ends), Weights::IfPresent) if width > 3 => (ends, named(WEIGHTS)),
-        (None, Weights::IfPresent) if width > 3 => {
-            bail!(
-                "{} has {width} columns; name them source, target and weight, or use --unweighted for the first two",
-                source.name
-            )
-        }
-        (ends, _) => {
-            let (from, to) = ends.unwrap_or((0, 1));
-            // NetworkX writes `{}` after an edge with no data.
-            let is_used = |&place: &usize| {
-                table.sample.iter().any(|row| row.cells.get(place).is_some_and(|cell| cell != "{}"))
-            };
-            let third = (0..width).find(|&place| place != from && place != to);
-            ((from, to), third.filter(is_used).filter(|_| weights == Weights::IfPresent))
-        }
-    };
-    if let Some(place) = weight.filter(|_| named(WEIGHTS).is_none()) {
-        source.note(format_args!("column {} is taken as the weight; see --unweighted", place + 1));
+pub(in crate::read) fn read(
+    mut table: Table<'_>,
+    options: &EdgeOptions,
+    weights: Weights,
+    layout: Layout,
+) -> Result<Graph> {
+    let source = table.source;
+    let is_named = |column: &Option<Column>| matches!(column, Some(Column::Name(name)) if table.sample[0].cells().any(|cell| cell == name));
+    if table.header.is_none()
+        && source.hints.header.is_none()
+        && [&options.source, &options.target].into_iter().any(is_named)
+    {
+        table.take_header();
     }
-
-    let mut graph = Graph::default();
-    let mut numbers =
-        NodeNumbers { small: Vec::new(), limit: source.text.len(), others: HashMap::new() };
+    let EdgeColumns { ends, weight, direction } = edge_columns::find(&mut table, options, weights)?;
+    let (mut graph, mut numbers, mut attributes) = (Graph::default(), NodeNumbers::new(source), 0);
     table.rows(|row| {
-        let (from, to) = (row.cell(ends.0), row.cell(ends.1));
+        let (from, to) = (row.cell(ends[0]), row.cell(ends[1]));
         if from.is_empty() || to.is_empty() {
-            return Err(source.error_at(row.line, "an edge needs two nodes"));
-        } else if row.len() > width || (header.is_none() && row.len() < width) {
-            table.check_width(row, width)?;
+            return Err(table.error_at(row.line, "an edge needs two nodes"));
         }
+        table.check_width(row)?;
         graph.reserve_edge(source)?;
         graph.edges.push([numbers.of(from, &mut graph.names)?, numbers.of(to, &mut graph.names)?]);
-        graph
-            .weights
-            .extend(weight.map(|place| table.weight(row.line, row.cell(place))).transpose()?);
-        ensure!(
-            graph.names.len() <= MAX_NODES,
-            source.error_at(row.line, format_args!("the limit is {MAX_NODES} nodes"))
-        );
+        match &weight {
+            None => {}
+            Some(Weight::Column(place)) => graph.weights.push(weight_in(&table, row, *place)?),
+            Some(Weight::Attribute(place, name)) => {
+                let value = attribute(row.cell(*place), name);
+                attributes += usize::from(value.is_some());
+                // As in NetworkX, an edge without the attribute has the weight 1.
+                graph.weights.push(value.map_or(Ok(1.0), |value| table.weight(row.line, value))?);
+            }
+        }
+        if let Some(place) = direction {
+            memory::reserve(&mut graph.directions, 1, "reading the directions")?;
+            let is_directed = matches!(&*key(row.cell(place)), "directed" | "");
+            graph.directions.push(if is_directed {
+                Direction::OneWay
+            } else {
+                Direction::BothWays
+            });
+        }
         Ok(())
     })?;
     ensure!(!graph.edges.is_empty(), "{} has no edges", source.name);
-    let is_apart =
-        graph.edges.len() > 1 && graph.edges[1..].as_flattened().iter().all(|&node| node > 1);
-    if has_header.is_none()
-        && header.is_none()
-        && weight.is_none()
-        && is_apart
-        && !is_number(&graph.name(0))
-    {
-        let [first, second] = [0, 1].map(|node| clipped(&graph.name(node), 40));
-        let message = format!(
-            "`{first}` and `{second}` never come again, so this may be a header; use --header yes or --header no"
+    if let Some(Weight::Attribute(place, name)) = weight.as_ref().filter(|_| attributes == 0) {
+        let example = clipped(table.cells(*place).find(|cell| *cell != "{}").unwrap_or("{}"), 60);
+        let has_numbers = table.cells(*place).any(|cell| {
+            cell.split(": ").skip(1).any(|value| {
+                value.starts_with(|c: char| c.is_ascii_digit()) || value.starts_with("np.")
+            })
+        });
+        ensure!(
+            options.weight.is_none() && !has_numbers,
+            "{}: no edge has the attribute `{name}`, as in `{example}`; name the weight's with --weight, or use --weight none",
+            source.name
         );
-        return Err(source.error_at(table.sample[0].line, message));
     }
+    if table.header.is_none() && source.hints.header.is_none() {
+        check_first_rows(&table, &graph)?;
+    }
+    note_odd_names(&table, &graph);
+    table.finish(layout);
+    Ok(Graph { nodes: graph.names.len(), ..graph })
+}
+
+fn weight_in(table: &Table<'_>, row: &Row, place: usize) -> Result<f64> {
+    table.weight(row.line, row.cell(place)).map_err(|error| {
+        anyhow::anyhow!("{error}; if {} is no weight, use --weight none", table.describe(place))
+    })
+}
+
+/// The value of a key in a dictionary as Python prints it. NumPy wraps a number in its type's name.
+fn attribute<'a>(dictionary: &'a str, name: &str) -> Option<&'a str> {
+    let value = dictionary.split_once(&format!("'{name}':"))?.1.split([',', '}']).next()?.trim();
+    let wrapped = value.strip_suffix(')').and_then(|call| call.split_once('('));
+    Some(wrapped.map_or(value, |(_, number)| number).trim_matches('\''))
+}
+
+/// Stops if the first rows are words that never come again, as those of a header or a title are.
+fn check_first_rows(table: &Table<'_>, graph: &Graph) -> Result<()> {
+    // Nodes are numbered as they appear, so such rows hold the nodes 0 and 1, 2 and 3, and so on.
+    let is_apart = |row: usize| {
+        let own = [2 * row as u32, 2 * row as u32 + 1];
+        graph.edges.len() > row + 1
+            && graph.edges[row] == own
+            && own.iter().any(|&node| !is_number(&graph.name(node as usize)))
+            && graph.edges[row + 1..].as_flattened().iter().all(|node| !own.contains(node))
+    };
+    // A weight shows that the row is data, unless it is a name that pandas gives a column.
+    let is_weighted = graph.weights.first().is_some_and(|&weight| weight != 0.0);
+    if is_weighted || !is_apart(0) {
+        return Ok(());
+    }
+    let [first, second] = [0, 1].map(|node| clipped(&graph.name(node), 40));
+    let (line, has_second) =
+        (table.sample[0].line, is_apart(1) && !is_apart(2) && graph.edges.len() > 2);
+    let title = if has_second {
+        format!(" (or --skip {line} --header yes, if it is a title above the header)")
+    } else {
+        String::new()
+    };
+    Err(table.source.ambiguous(
+        format_args!("in line {line}, `{first}` and `{second}` never come again"),
+        [("that is a header", &format!("--header yes{title}")), ("it is an edge", "--header no")],
+    ))
+}
+
+fn note_odd_names(table: &Table<'_>, graph: &Graph) {
     let words = graph
         .names
         .iter()
         .filter_map(|name| if let Name::Text(text) = name { Some(&**text) } else { None });
-    source.note_similar_names(words.clone());
-    if let Some(word) = words
-        .clone()
-        .find(|word| word.parse::<i128>().is_err())
-        .filter(|_| 3 * words.count() <= graph.names.len())
-    {
-        source.note(format_args!("most nodes are numbers, but one is `{}`", clipped(word, 40)));
-    }
-    Ok(Graph { nodes: graph.names.len(), ..graph })
-}
-
-fn header(table: &mut Table<'_>, has_header: Option<Header>) -> Result<Option<Vec<String>>> {
-    let width = table.width();
-    let is_known = |cells: &[String]| column(cells, SOURCES).and(column(cells, TARGETS)).is_some();
-    match has_header {
-        Some(Header::No) => return Ok(None),
-        Some(Header::Yes) => return Ok(table.header_with(|cells| cells.len() >= width)),
-        None => {}
-    }
-    // In a graph of words, `from to` could be an edge. It counts as the header only near the top.
-    let top = table.sample.iter().position(|row| is_known(&row.cells));
-    if top.is_some_and(|top| {
-        table.sample[..top].iter().filter(|row| row.cells.len() == width).count() <= 1
-    }) && let Some(header) = table.header_with(is_known)
-    {
-        return Ok(Some(header));
-    }
-    // A column that is all numbers further down shows where the data begin.
-    let lower = &table.sample[table.sample.len() / 2..];
-    let numeric = |&place: &usize| {
-        lower.iter().all(|row| row.cells.get(place).is_some_and(|cell| is_number(cell)))
-    };
-    let numeric: Vec<_> = (0..width.min(3)).filter(numeric).collect();
-    let is_data = |cells: &[String]| {
-        let has_number =
-            numeric.iter().any(|&place| cells.get(place).is_some_and(|cell| is_number(cell)));
-        (width.min(2)..=width).contains(&cells.len()) && (numeric.is_empty() || has_number)
-    };
-    let first = table.sample.iter().position(|row| is_data(&row.cells)).unwrap_or(0);
-    // The rows above the data must be words, and not edges with a different number of cells.
-    match table.sample[..first].iter().all(|row| !is_number(&row.cells[0])) {
-        true if first > 0 => table.header(Names::Words, is_data),
-        _ => Ok(None),
-    }
-}
-
-/// Numbers the nodes in the order that they appear.
-struct NodeNumbers {
-    /// A lookup table for nodes named by small integers, which is much faster than hashing. Each
-    /// entry is the node's number plus 1, or 0 if it has not appeared.
-    small: Vec<u32>,
-    limit: usize,
-    others: HashMap<Box<str>, u32>,
-}
-
-impl NodeNumbers {
-    fn of(&mut self, name: &str, names: &mut Vec<Name>) -> Result<u32> {
-        memory::reserve(names, 1, "naming the nodes")?;
-        let is_plain = name == "0" || !name.starts_with(['0', '+']);
-        let Some(integer) = name.parse().ok().filter(|&integer| is_plain && integer < self.limit)
-        else {
-            // R writes 100000 as 1e+05, and pandas may write 7 as 7.0.
-            let may_be_whole = is_plain
-                && name.starts_with(|c: char| c.is_ascii_digit())
-                && (name.ends_with(".0") || name.contains("e+") || name.contains("E+"));
-            let whole = may_be_whole.then(|| name.parse::<f64>().ok()).flatten();
-            if let Some(whole) =
-                whole.or((name == "0.0").then_some(0.0)).filter(|x| x.fract() == 0.0 && *x < 1e15)
-            {
-                return self.of(&whole.to_string(), names);
-            }
-            if let Some(&number) = self.others.get(name) {
-                return Ok(number);
-            } else if self.others.len() == self.others.capacity() {
-                // The table doubles, and has 25 bytes for each slot and one slot in eight to spare.
-                let count = self.others.len();
-                memory::check(58.0 * count as f64, format_args!("naming over {count} nodes"))?;
-            }
-            self.others.insert(name.into(), names.len() as u32);
-            names.push(Name::Text(name.into()));
-            return Ok(names.len() as u32 - 1);
-        };
-        if integer >= self.small.len() {
-            let more = integer + 1 - self.small.len();
-            let what = format_args!("numbering nodes up to {integer}");
-            memory::reserve(&mut self.small, more, what)?;
-            self.small.resize(integer + 1, 0);
-        }
-        if self.small[integer] == 0 {
-            names.push(Name::Number(integer));
-            self.small[integer] = names.len() as u32;
-        }
-        Ok(self.small[integer] - 1)
+    table.source.note_similar_names(words.clone());
+    let word = words.clone().find(|word| word.parse::<i128>().is_err());
+    if let Some(word) = word.filter(|_| 3 * words.count() <= graph.names.len()) {
+        table
+            .source
+            .note(format_args!("most nodes are numbers, but one is `{}`", clipped(word, 40)));
     }
 }

@@ -1,9 +1,10 @@
-//! Matrix Market's coordinate format, as a graph: entry (i, j) is an edge from i to j.
+//! Matrix Market, as a graph: entry (i, j) is an edge from i to j.
 
 use anyhow::{Result, ensure};
 
-use super::edges::{Graph, MAX_NODES, Weights};
-use crate::read::table::Delimiter;
+use super::edges::{Direction, Graph, MAX_NODES, Weights};
+use crate::read::reading::Layout;
+use crate::read::table::{Contents, Delimiter};
 use crate::read::{Source, Table};
 
 /// Finds the `%%MatrixMarket` line anywhere near the top. If it were overlooked, the line of sizes
@@ -14,33 +15,42 @@ fn banner(source: &Source) -> Option<(usize, String)> {
     })
 }
 
-pub(super) fn matches_format(source: &Source) -> bool {
+pub(in crate::read) fn matches_format(source: &Source) -> bool {
     banner(source).is_some()
 }
 
-pub(super) fn read(source: &Source, weights: Weights) -> Result<Graph> {
+pub(in crate::read) fn read(source: &Source, weights: Weights) -> Result<Graph> {
     let (line, banner) = banner(source).unwrap_or_default();
     let [
         "matrix",
-        "coordinate",
+        format @ ("coordinate" | "array"),
         field @ ("pattern" | "real" | "double" | "integer"),
         symmetry @ ("general" | "symmetric"),
     ] = banner.split_whitespace().collect::<Vec<_>>()[..]
     else {
-        let wanted =
-            "a coordinate matrix that is real, integer or a pattern, and general or symmetric";
+        let wanted = "a matrix that is real, integer or a pattern, and general or symmetric";
         return Err(source.expected(line, format_args!("this should be {wanted}"), banner.trim()));
     };
-    let mut table = Table::split_by(source, Delimiter::Spaces)?;
-    let line = table.sample[0].line;
-    let sizes = table.header_with(|_| true).unwrap_or_default();
+    let mut table = Table::unexamined(source, Delimiter::Spaces, Contents::Lists)?;
+    let (line, sizes) =
+        (table.sample[0].line, Vec::from_iter(table.sample[0].cells().map(str::to_owned)));
     let counts: Vec<_> = sizes
         .iter()
         .map(|cell| cell.parse::<f64>().ok().filter(|size| *size >= 0.0 && size.fract() == 0.0))
         .collect();
-    let [Some(rows), Some(columns), Some(entries)] = counts[..] else {
-        let wanted = "the rows, columns and entries should come";
-        return Err(source.expected(line, wanted, &sizes.join(" ")));
+    let is_symmetric = symmetry == "symmetric";
+    let (rows, columns, entries) = match (format, &counts[..]) {
+        ("coordinate", &[Some(rows), Some(columns), Some(entries)]) => (rows, columns, entries),
+        ("array", &[Some(rows), Some(columns)]) => {
+            (rows, columns, if is_symmetric { 0.5 * rows * (rows + 1.0) } else { rows * columns })
+        }
+        _ => {
+            return Err(source.expected(
+                line,
+                "the sizes of the matrix should come",
+                &sizes.join(" "),
+            ));
+        }
     };
     let message = format_args!("the matrix should be square, got {rows} × {columns}");
     ensure!(rows == columns, source.error_at(line, message));
@@ -48,11 +58,43 @@ pub(super) fn read(source: &Source, weights: Weights) -> Result<Graph> {
     let message = format_args!("there may be 1 to {MAX_NODES} nodes, got {}", sizes[0]);
     ensure!(is_allowed, source.error_at(line, message));
 
-    let mut graph =
-        Graph { nodes: rows as usize, is_symmetric: symmetry == "symmetric", ..Graph::default() };
-    let width = if field == "pattern" { 2 } else { 3 };
+    let directions = Vec::from_iter(is_symmetric.then_some(Direction::BothWays));
+    let mut graph = Graph { nodes: rows as usize, directions, ..Graph::default() };
+    let width = match (format, field) {
+        ("array", _) => 1,
+        (_, "pattern") => 2,
+        _ => 3,
+    };
+    // An array lists its entries column by column, from the diagonal down if it is symmetric.
+    let (mut found, mut next) = (0_u64, [0_u32; 2]);
+    table.take_header();
     table.rows(|row| {
-        table.check_width(row, width)?;
+        if row.line == line {
+            return Ok(());
+        } else if row.len() != width {
+            return Err(source.error_at(
+                row.line,
+                format_args!("there should be {width} cells, got {}", row.len()),
+            ));
+        }
+        found += 1;
+        if format == "array" && found as f64 <= entries {
+            let (entry, weight) = (next, table.weight(row.line, row.cell(0))?);
+            let top = if is_symmetric { entry[1] + 1 } else { 0 };
+            next = if entry[0] + 1 < rows as u32 {
+                [entry[0] + 1, entry[1]]
+            } else {
+                [top, entry[1] + 1]
+            };
+            if weight > 0.0 {
+                graph.reserve_edge(source)?;
+                graph.edges.push(entry);
+                graph.weights.extend((weights == Weights::IfPresent).then_some(weight));
+            }
+        }
+        if format == "array" {
+            return Ok(());
+        }
         graph.reserve_edge(source)?;
         let node = |cell: &str| match cell.parse::<u32>() {
             Ok(index) if (1..=graph.nodes).contains(&(index as usize)) => Ok(index - 1),
@@ -70,8 +112,8 @@ pub(super) fn read(source: &Source, weights: Weights) -> Result<Graph> {
         }
         Ok(())
     })?;
-    let found = graph.edges.len();
-    let message = format_args!("{} entries are announced, but {found} follow", sizes[2]);
+    let message = format_args!("{entries} entries are announced, but {found} follow");
     ensure!(found as f64 == entries, source.error_at(line, message));
+    source.reading().layout = Layout::MatrixMarket;
     Ok(graph)
 }

@@ -1,17 +1,35 @@
-//! Tables, with detection of their titles, header, delimiter and decimal mark.
+//! Tables, and the role of each of their rows and columns.
+//!
+//! A sample of the first rows decides the [`delimiter`], which lines are [`comments`], and what
+//! kind of cell each column holds. From those, [`top`] finds the titles and the header, and
+//! [`bottom`] the totals and the footnotes. A reader then claims the [`columns`] that it needs.
 
+mod bottom;
+mod columns;
+mod comments;
+mod delimiter;
+mod numbers;
+mod quoted;
 mod rows;
+mod top;
 
 use std::cell::OnceCell;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
-use anyhow::{Result, bail};
+use anyhow::{Result, ensure};
 
-use super::number::{is_number, is_numbering};
+use super::hints::YesOrNo;
+use super::number::{is_missing, is_number};
+use super::reading::{Lines, Role, RowRole};
 use super::{Decimal, Source};
 use crate::memory;
-use crate::output::clipped;
-pub(super) use rows::{Delimiter, Row};
+pub(super) use bottom::{TotalName, is_sum};
+pub(super) use columns::{key, place_of};
+use comments::Comments;
+pub(super) use delimiter::Delimiter;
+pub(super) use rows::{Break, Row};
+use rows::{Line, Splitter};
+pub(super) use top::{Header, HeaderForm};
 
 /// The number of rows from which the layout is detected. It is a choice: far more than any title.
 const SAMPLE_ROWS: usize = 200;
@@ -23,213 +41,318 @@ const CELLS_BETWEEN_CHECKS: usize = 1 << 18;
 /// before.
 const MOST_BYTES_PER_CELL: f64 = 128.0;
 
-/// What the cells of a header may be.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Names {
-    /// The names must be words, or count 1, 2, 3 and so on.
-    Words,
-    Any,
+/// What a reader expects of a table.
+#[derive(Clone, Copy)]
+pub(super) struct Shape<'a> {
+    pub contents: Contents,
+    /// Whether the reader knows a row to be the header, given the rows below it.
+    pub is_header: &'a dyn Fn(&Row, &[Row]) -> bool,
 }
 
-/// One of the first rows of a table, which are kept to detect its layout.
-pub(super) struct SampleRow {
-    pub line: usize,
-    pub cells: Vec<String>,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Contents {
+    /// Numbers in rows and columns, perhaps with labels. A row of whole numbers may be data.
+    Matrix,
+    /// Measurements in columns, perhaps with labels.
+    Measurements,
+    /// Names of nodes or states, which may be numbers, and perhaps weights.
+    Names,
+    /// Names, in rows of any length.
+    Lists,
+}
+
+/// What the cells of a column are, apart from missing ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Empty,
+    Numbers,
+    MostlyNumbers,
+    Text,
 }
 
 pub(super) struct Table<'a> {
-    pub(super) source: &'a Source,
-    pub(super) delimiter: Delimiter,
-    /// The first rows of the table.
-    pub(super) sample: Vec<SampleRow>,
-    /// The number of empty columns on the left.
-    margin: usize,
-    first_line: usize,
+    pub source: &'a Source,
+    /// The first rows of data.
+    pub sample: Vec<Row>,
+    pub header: Option<Header>,
+    /// The kind of each column.
+    pub kinds: Vec<Kind>,
+    roles: Vec<Option<Role>>,
+    contents: Contents,
+    splitter: Splitter,
+    /// The lines of the data.
+    lines: Range<usize>,
     decimal: OnceCell<Option<Decimal>>,
 }
 
-impl<'a> Table<'a> {
-    pub(super) fn new(source: &'a Source) -> Result<Self> {
-        Self::split_by(source, Delimiter::of(source, SAMPLE_ROWS))
+impl Kind {
+    pub fn is_numeric(self) -> bool {
+        matches!(self, Self::Numbers | Self::MostlyNumbers)
     }
 
-    pub(super) fn split_by(source: &'a Source, delimiter: Delimiter) -> Result<Self> {
-        let (mut sample, mut size) = (Vec::<SampleRow>::new(), 0);
-        rows::each(source, delimiter, 0, &mut |row| {
-            sample.push(SampleRow {
-                line: row.line,
-                cells: row.cells().map(str::to_owned).collect(),
-            });
-            size += row.len();
-            let is_enough =
-                sample.len() >= SAMPLE_ROWS || (size > SAMPLE_CELLS && sample.len() > 8);
-            Ok(if is_enough { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
-        })?;
-        // A title may stand to the left of the table.
-        let margins = sample
-            .iter()
-            .filter(|row| row.cells.len() > 1)
-            .map(|row| row.cells.iter().take_while(|cell| cell.is_empty()).count());
-        let margin = margins.min().unwrap_or(0);
-        for row in sample.iter_mut().filter(|row| row.cells.len() > 1) {
-            row.cells.drain(..margin);
+    fn of<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
+        let (mut numbers, mut texts) = (0, 0);
+        for cell in cells.filter(|cell| !is_missing(cell) || is_number(cell)) {
+            *(if is_number(cell) { &mut numbers } else { &mut texts }) += 1;
         }
-        let Some(first) = sample.first() else { bail!("{} has no data", source.name) };
-        let first_line = first.line;
-        Ok(Self { source, delimiter, sample, margin, first_line, decimal: OnceCell::new() })
-    }
-
-    /// The most common number of cells in a row. Ties go to the greater number.
-    pub(super) fn width(&self) -> usize {
-        let lengths = || self.sample.iter().map(|row| row.cells.len());
-        lengths()
-            .max_by_key(|&length| (lengths().filter(|&other| other == length).count(), length))
-            .unwrap_or(0)
-    }
-
-    /// Skips the rows above the first row of data. The last of them is returned as the header if it
-    /// is wide enough, and the others are titles.
-    pub(super) fn header(
-        &mut self,
-        names: Names,
-        is_data: impl Fn(&[String]) -> bool,
-    ) -> Result<Option<Vec<String>>> {
-        let Some(first) = self.sample.iter().position(|row| is_data(&row.cells)) else {
-            let SampleRow { line, cells } = &self.sample[self.sample.len().min(2) - 1];
-            let wanted = "a row of numbers should come";
-            return Err(self.source.expected(*line, wanted, &cells.join(" ")));
-        };
-        let mut above: Vec<_> = self.sample.drain(..first).collect();
-        let width = self.sample[0].cells.len();
-        self.first_line = self.sample[0].line;
-        let is_wide = |cells: &[String]| match cells.len() {
-            length if length > width => {
-                names == Names::Words && self.delimiter != Delimiter::Spaces
-            }
-            length => length == width || (length + 1 == width && width > 2),
-        };
-        for (place, SampleRow { line, cells }) in above.iter().enumerate() {
-            // A row of data with a bad cell must not be mistaken for a header or a title.
-            let decimals = cells.iter().filter(|cell| Decimal::shown_by(cell).is_some()).count();
-            let numbers: Vec<_> = cells.iter().filter(|cell| is_number(cell)).collect();
-            let counts_up = numbers.len() > 1
-                && is_numbering(numbers.iter().map(|cell| cell.parse().unwrap_or(f64::NAN)));
-            let is_under_header = above[..place].iter().any(|row| row.cells.len() >= width);
-            let is_last = place + 1 == above.len() && is_wide(cells);
-            let is_data = (decimals > 0 && 3 * decimals >= cells.len())
-                || (is_last
-                    && !numbers.is_empty()
-                    && !counts_up
-                    && (is_under_header || names == Names::Words));
-            if let Some(cell) = cells.iter().rfind(|cell| !is_number(cell)).filter(|_| is_data) {
-                return Err(self.not_a_number(*line, cell));
-            }
+        match (numbers, texts) {
+            (0, 0) => Self::Empty,
+            (_, 0) => Self::Numbers,
+            _ if numbers >= texts => Self::MostlyNumbers,
+            _ => Self::Text,
         }
-        let header = above.pop_if(|row| is_wide(&row.cells));
-        for SampleRow { line, cells } in above {
-            let title = clipped(cells.join(" ").trim(), 40);
-            self.source.note(format_args!("line {line} is taken as a title: {title}"));
-        }
-        Ok(header.map(|row| row.cells))
-    }
-
-    /// Returns the first row near the top for which `is_header` holds, and skips it and the rows
-    /// above it.
-    pub(super) fn header_with(
-        &mut self,
-        is_header: impl Fn(&[String]) -> bool,
-    ) -> Option<Vec<String>> {
-        let place = self.sample.iter().take(20).position(|row| is_header(&row.cells))?;
-        let SampleRow { line, cells } = self.sample.drain(..=place).next_back()?;
-        if place > 0 {
-            self.source.note(format_args!("what is above line {line} is taken as a title"));
-        }
-        self.first_line = line + 1;
-        Some(cells)
-    }
-
-    /// Visits the rows below the header, skipping empty rows and comments.
-    pub(super) fn rows(&self, mut visit: impl FnMut(&Row) -> Result<()>) -> Result<()> {
-        let mut cells = 0;
-        rows::each(self.source, self.delimiter, self.margin, &mut |row| {
-            cells += row.len();
-            if cells >= CELLS_BETWEEN_CHECKS {
-                let what = format_args!("reading {} beyond line {}", self.source.name, row.line);
-                memory::check(MOST_BYTES_PER_CELL * std::mem::take(&mut cells) as f64, what)?;
-            }
-            if row.line >= self.first_line { visit(row) } else { Ok(()) }.map(ControlFlow::Continue)
-        })
-    }
-
-    pub(super) fn check_width(&self, row: &Row, width: usize) -> Result<()> {
-        if row.len() == width {
-            return Ok(());
-        }
-        Err(self.source.error_at(
-            row.line,
-            format_args!("there should be {width} cells, as in the other rows, got {}", row.len()),
-        ))
-    }
-
-    pub(super) fn number(&self, line: usize, cell: &str) -> Result<f64> {
-        // Only files with semicolons are likely to mark thousands with a point.
-        let may_be_foreign =
-            self.source.decimal == Some(Decimal::Comma) || self.delimiter == Delimiter::Byte(b';');
-        if let Some(value) = cell.parse().ok().filter(|_| !may_be_foreign || !cell.contains('.')) {
-            return Ok(value);
-        }
-        let known = if cell.contains(['.', ',']) { self.decimal() } else { Some(Decimal::Point) };
-        match (known, Decimal::Point.parse(cell), Decimal::Comma.parse(cell)) {
-            (Some(Decimal::Point), Some(value), _) | (Some(Decimal::Comma), _, Some(value)) => Ok(value),
-            (None, Some(point), Some(comma)) => Err(self.source.error_at(
-                line,
-                format_args!("`{cell}` is {point} with --decimal point, and {comma} with --decimal comma; say which"),
-            )),
-            (_, None, None) => Err(self.not_a_number(line, cell)),
-            _ => Err(self.source.bad_cell(line, cell, "has another decimal mark than the rest")),
-        }
-    }
-
-    pub(super) fn finite(&self, line: usize, cell: &str) -> Result<f64> {
-        match self.number(line, cell)? {
-            value if value.is_finite() => Ok(value),
-            _ => Err(self.source.bad_cell(line, cell, "is not finite")),
-        }
-    }
-
-    pub(super) fn weight(&self, line: usize, cell: &str) -> Result<f64> {
-        match self.finite(line, cell)? {
-            value if value >= 0.0 => Ok(value),
-            _ => Err(self.source.bad_cell(line, cell, "is negative")),
-        }
-    }
-
-    fn not_a_number(&self, line: usize, cell: &str) -> anyhow::Error {
-        match cell {
-            "" => self.source.error_at(line, "a cell is empty, where a number should be"),
-            _ => self.source.bad_cell(line, cell, "is not a number"),
-        }
-    }
-
-    /// The decimal mark: the user's choice, or else that of the first cell that implies one.
-    fn decimal(&self) -> Option<Decimal> {
-        *self.decimal.get_or_init(|| {
-            let mut found = self.source.decimal;
-            // Any error in the rows is reported later, when they are read.
-            let _ = rows::each(self.source, self.delimiter, self.margin, &mut |row| {
-                found = found.or_else(|| {
-                    row.cells().filter(|_| row.line >= self.first_line).find_map(Decimal::shown_by)
-                });
-                Ok(if found.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
-            });
-            found
-        })
     }
 }
 
-/// The first column whose name, in any case and without punctuation, is one of these.
-pub(super) fn column(header: &[String], names: &[&str]) -> Option<usize> {
-    header.iter().position(|cell| {
-        names.contains(&&*cell.to_lowercase().replace(|c: char| !c.is_alphanumeric(), ""))
-    })
+impl<'a> Table<'a> {
+    pub fn new(source: &'a Source, shape: Shape<'_>) -> Result<Self> {
+        Self::split_by(source, Delimiter::of(source)?, shape)
+    }
+
+    pub fn split_by(source: &'a Source, delimiter: Delimiter, shape: Shape<'_>) -> Result<Self> {
+        let mut table = Self::unexamined(source, delimiter, shape.contents)?;
+        table.find_top(shape)?;
+        table.find_bottom()?;
+        table.claim_by_hints()?;
+        Ok(table)
+    }
+
+    /// Splits a file into rows, all of which count as data.
+    pub fn unexamined(
+        source: &'a Source,
+        delimiter: Delimiter,
+        contents: Contents,
+    ) -> Result<Self> {
+        source.start_reading();
+        let comments =
+            source.hints.comment.map_or(Comments::Marked, |mark| Comments::Given(mark.0));
+        let mut splitter = Splitter { delimiter, comments, margin: 0, numbers_after_name: None };
+        let mut sample = sample_of(source, &splitter)?;
+        // A title may stand to the left of the table.
+        let wide =
+            sample.iter().filter(|row| row.cells().filter(|cell| !cell.is_empty()).count() > 1);
+        let margins = |rows: &mut dyn Iterator<Item = &Row>| {
+            rows.map(|row| row.cells().take_while(|cell| cell.is_empty()).count()).min()
+        };
+        splitter.margin = margins(&mut wide.into_iter())
+            .or_else(|| margins(&mut sample.iter().filter(|row| row.len() > 0)))
+            .unwrap_or(0);
+        if comments == Comments::Marked {
+            splitter.comments = Comments::of(source, &splitter, &sample, width_of(&sample))?;
+        }
+        if delimiter == Delimiter::Spaces
+            && matches!(contents, Contents::Matrix | Contents::Measurements)
+        {
+            splitter.numbers_after_name = numbers_after_name(&sample);
+        }
+        if splitter.margin > 0
+            || splitter.comments != comments
+            || splitter.numbers_after_name.is_some()
+        {
+            sample = sample_of(source, &splitter)?;
+        }
+        ensure!(sample.iter().any(|row| row.len() > 0), "{} has no data", source.name);
+        let width = width_of(&sample);
+        source.reading().delimiter = Some(delimiter.to_string());
+        Ok(Self {
+            source,
+            kinds: kinds_of(&sample, width),
+            lines: sample[0].line..usize::MAX,
+            sample,
+            header: None,
+            roles: vec![None; width],
+            contents,
+            splitter,
+            decimal: OnceCell::new(),
+        })
+    }
+
+    pub fn delimiter(&self) -> Delimiter {
+        self.splitter.delimiter
+    }
+
+    /// The number of columns.
+    pub fn width(&self) -> usize {
+        self.kinds.len()
+    }
+
+    /// The cells of a column in the sample.
+    pub fn cells(&self, place: usize) -> impl Iterator<Item = &str> + Clone {
+        self.sample.iter().map(move |row| row.cell(place))
+    }
+
+    /// Visits the rows of data, and records how many there are.
+    pub fn rows(&self, mut visit: impl FnMut(&Row) -> Result<()>) -> Result<()> {
+        let (source, mut cells) = (self.source, 0);
+        let header = self.header.as_ref().filter(|header| match source.hints.repeated_headers {
+            Some(answer) => answer == YesOrNo::Yes,
+            None => header.cannot_be_data(),
+        });
+        let [mut data, mut headers, mut comments] = <[Lines; 3]>::default();
+        let mut is_after_header = false;
+        self.splitter.each(source, source.lines(), |line| {
+            match line {
+                Line::Comment(number)
+                    if self.header.as_ref().is_some_and(|header| header.row.line == number) => {}
+                Line::Comment(number) => comments.add(number),
+                Line::Row(row) if !self.lines.contains(&row.line) => {}
+                Line::Row(row) if header.is_some_and(|header| row.has_cells_of(&header.row)) => {
+                    headers.add(row.line);
+                    is_after_header = true;
+                }
+                Line::Row(row) => {
+                    cells += row.len();
+                    if cells >= CELLS_BETWEEN_CHECKS {
+                        let what = format_args!("reading {} beyond line {}", source.name, row.line);
+                        memory::check(
+                            MOST_BYTES_PER_CELL * std::mem::take(&mut cells) as f64,
+                            what,
+                        )?;
+                    }
+                    if std::mem::take(&mut is_after_header) {
+                        row.after = Break::Header;
+                    }
+                    data.add(row.line);
+                    visit(row)?;
+                }
+            }
+            Ok(ControlFlow::Continue(()))
+        })?;
+        let found = [
+            (RowRole::Data, data),
+            (RowRole::RepeatedHeader, headers),
+            (RowRole::Comment, comments),
+        ];
+        found.into_iter().for_each(|(role, lines)| source.reading().set_rows(role, lines));
+        Ok(())
+    }
+
+    pub fn count_rows(&self) -> Result<usize> {
+        let mut count = 0;
+        self.rows(|_| {
+            count += 1;
+            Ok(())
+        })?;
+        Ok(count)
+    }
+
+    /// Checks that a row has a cell for each column. Under a header, the last may be left out.
+    #[inline]
+    pub fn check_width(&self, row: &Row) -> Result<()> {
+        let may_be_short = self.header.is_some() && self.delimiter() != Delimiter::Spaces;
+        if row.len() <= self.width() && (may_be_short || row.written >= self.width()) {
+            return Ok(());
+        }
+        Err(self.wrong_width(row))
+    }
+
+    #[cold]
+    fn wrong_width(&self, row: &Row) -> anyhow::Error {
+        let cause = match self.delimiter() {
+            _ if row.len() < self.width() => String::new(),
+            Delimiter::Byte(b',') => {
+                "; a name or a number with a comma in it needs quotation marks".to_owned()
+            }
+            delimiter => format!("; a name with a {delimiter} in it needs quotation marks"),
+        };
+        let (width, got) = (self.width(), row.len());
+        let message =
+            format!("there should be {width} cells, as in the other rows, got {got}{cause}");
+        self.error_at(row.line, message)
+    }
+
+    /// An error about a row. For one at an end of the table, it says how to leave the row out.
+    pub fn error_at(&self, line: usize, message: impl std::fmt::Display) -> anyhow::Error {
+        let filled_below =
+            self.source.lines().skip(line).filter(|(_, text)| text.contains(char::is_alphanumeric));
+        let advice = match filled_below.take(3).count() {
+            _ if line == self.sample[0].line && self.header.is_none() => {
+                format!(
+                    "; if the row is a header, use --header yes, and if it is a title, --skip {line}"
+                )
+            }
+            0 if line > self.sample[0].line => {
+                format!(
+                    "; if the row is a footnote, use --skip-last {}",
+                    self.source.hints.skip_last.unwrap_or(0) + 1
+                )
+            }
+            _ => String::new(),
+        };
+        self.source.error_at(line, format_args!("{message}{advice}"))
+    }
+}
+
+fn sample_of(source: &Source, splitter: &Splitter) -> Result<Vec<Row>> {
+    let (mut sample, mut size) = (Vec::<Row>::new(), 0);
+    splitter.each(source, source.lines(), |line| {
+        if let Line::Row(row) = line {
+            sample.push(row.clone());
+            size += row.len();
+        }
+        let is_enough = sample.len() >= SAMPLE_ROWS || (size > SAMPLE_CELLS && sample.len() > 8);
+        Ok(if is_enough { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    })?;
+    Ok(sample)
+}
+
+/// The most common value. Ties go to the greater one.
+fn commonest(values: impl Iterator<Item = usize> + Clone) -> Option<usize> {
+    values
+        .clone()
+        .max_by_key(|&value| (values.clone().filter(|&other| other == value).count(), value))
+}
+
+/// The most common number of cells in a row, less the columns on the right that are always empty.
+fn width_of(sample: &[Row]) -> usize {
+    // A short table may have more titles and footnotes than rows. Those are words, with no numbers.
+    let has_number = |row: &&Row| row.len() > 1 && row.cells().next_back().is_some_and(is_number);
+    let is_mostly_numbers =
+        |row: &&Row| has_number(row) && row.cells().rev().take(2).all(is_number);
+    let by_numbers = sample.len() < 12
+        && sample.iter().filter(is_mostly_numbers).count() > 1
+        && sample.iter().all(|row| row.len() != 1 || !is_number(row.cell(0)));
+    let rows = sample.iter().filter(|row| !by_numbers || has_number(row));
+    let written = commonest(rows.map(|row| row.written)).unwrap_or(0);
+    sample
+        .iter()
+        .filter(|row| row.written >= written)
+        .map(Row::len)
+        .filter(|&len| len <= written)
+        .max()
+        .unwrap_or(written)
+        .max(1)
+}
+
+/// Judges each column by the lower half of the rows, which is clear of titles.
+fn kinds_of(sample: &[Row], width: usize) -> Vec<Kind> {
+    let is_full = |row: &&Row| row.written >= width && (width.min(2)..=width).contains(&row.len());
+    let mut rows = Vec::from_iter(sample.iter().filter(is_full));
+    // Headers, repeated or not, and footnotes have no numbers.
+    let has_number = |row: &&Row| row.cells().any(is_number);
+    if 2 * rows.iter().skip(1).filter(|row| has_number(row)).count() >= rows.len().max(2) - 1 {
+        rows.retain(has_number);
+    }
+    let is_total = |row: &mut &Row| row.cells().take(2).any(|cell| TotalName::of(cell).is_some());
+    if rows.len() > 2 {
+        rows.pop_if(is_total);
+    }
+    let lower = &rows[rows.len() / 2..];
+    let kind = |place| match Kind::of(lower.iter().map(|row| row.cell(place))) {
+        Kind::Empty => Kind::of(rows.iter().skip(1).map(|row| row.cell(place))),
+        kind => kind,
+    };
+    (0..width).map(kind).collect()
+}
+
+/// Finds whether the rows are names of different numbers of words, each before as many numbers.
+fn numbers_after_name(sample: &[Row]) -> Option<usize> {
+    let numbers = |row: &Row| row.cells().rev().take_while(|cell| is_number(cell)).count();
+    let count = commonest(sample.iter().map(numbers).filter(|&count| count > 1))?;
+    let words = sample
+        .iter()
+        .filter(|row| numbers(row) == count && TotalName::of(row.cell(0)).is_none())
+        .map(|row| row.len() - count);
+    let is_named = words.clone().all(|words| words > 0) && 2 * words.clone().count() > sample.len();
+    (is_named && words.clone().min() < words.max()).then_some(count)
 }
