@@ -1,4 +1,6 @@
-//! The `monte` command on public files.
+//! The `monte` command on public files, and on files that other programs have [`written`].
+
+mod written;
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -36,7 +38,6 @@ fn number(value: &Value) -> Result<f64> {
 }
 
 pub fn run(checks: &mut Checks) -> Result<()> {
-    let Some(data) = checks.data("the command on public files") else { return Ok(()) };
     // Naming the test gives the short build the same features as `cargo test`, so that Cargo can
     // reuse that build.
     let (build, profile) =
@@ -44,7 +45,10 @@ pub fn run(checks: &mut Checks) -> Result<()> {
     succeed(&mut cargo(&format!("build --quiet {build}")))?;
     let own = std::env::current_exe()?;
     let target = own.ancestors().nth(2).context("there is no target folder")?;
-    let monte = Monte { program: target.join(profile).join("monte"), data: &data };
+    let program = target.join(profile).join("monte");
+    written::run(checks, &program)?;
+    let Some(data) = checks.data("the command on public files") else { return Ok(()) };
+    let monte = Monte { program, data: &data };
     chains(checks, &monte)?;
     graphs(checks, &monte)?;
     diagnostics(checks, &monte)?;
