@@ -137,7 +137,7 @@ impl Plot {
     }
 
     /// Makes the panels larger or smaller by a factor, while the text keeps its size. At 0.6, a
-    /// picture of one panel fits a column of 90 mm. The graph of a chain has no panel.
+    /// picture of one panel about fills a column of 90 mm. The graph of a chain has no panel.
     ///
     /// # Errors
     ///

@@ -12,7 +12,8 @@ const INTERVALS: usize = 256;
 /// The density over a span of positive width, as a probability for each `bin_width`.
 ///
 /// The values are reflected at both ends, so that a density with a bound keeps its height there.
-/// Silverman's bandwidth blurs separate modes, so it is kept below the width of a bin.
+/// Silverman's rule blurs separate modes, so the spread in it is also bounded by a multiple of the
+/// shortest range that holds a quarter of the probability.
 pub fn per_bin(sample: &Sorted, span: Span, bin_width: f64) -> Vec<Point> {
     let intervals = INTERVALS as f64;
     let mut masses = [0.0; INTERVALS + 1];
@@ -25,6 +26,8 @@ pub fn per_bin(sample: &Sorted, span: Span, bin_width: f64) -> Vec<Point> {
         masses[below] += mass * (below as f64 + 1.0 - place);
         masses[below + 1] += mass * (place - below as f64);
     }
+    // For a normal distribution this range is 0.64 standard deviations, so the bound is idle.
+    let local_spread = 2.2 * shortest_quarter(&masses);
     // An end of the grid is its own mirror image.
     masses[0] *= 2.0;
     masses[INTERVALS] *= 2.0;
@@ -33,9 +36,9 @@ pub fn per_bin(sample: &Sorted, span: Span, bin_width: f64) -> Vec<Point> {
     let bin = (0.5 * bin_width / span.part(0.5)) * intervals;
     let quartiles = sample.quartiles();
     let spread = (span.fraction(quartiles.high) - span.fraction(quartiles.low)) / 1.34;
-    let spread = intervals * spread.min(sample.relative_std_dev(span));
+    let spread = (intervals * spread.min(sample.relative_std_dev(span))).min(local_spread);
     let silverman = 0.9 * spread * libm::pow(sample.effective_size(), -0.2);
-    let bandwidth = silverman.min(0.75 * bin).min(0.25 * intervals).max(0.3 * bin).max(0.7);
+    let bandwidth = silverman.min(0.25 * intervals).max(0.3 * bin).max(0.7);
 
     let reach = (4.0 * bandwidth).ceil().min(intervals) as isize;
     let height =
@@ -49,4 +52,17 @@ pub fn per_bin(sample: &Sorted, span: Span, bin_width: f64) -> Vec<Point> {
         [span.at(index as f64 / intervals), terms.sum::<f64>() / total * bin]
     };
     (0..=INTERVALS as isize).map(point).collect()
+}
+
+/// The fewest neighbouring points of the grid that have a quarter of its mass.
+fn shortest_quarter(masses: &[f64]) -> f64 {
+    let quarter = 0.25 * masses.iter().sum::<f64>();
+    let length_from = |start: usize| {
+        let mut sum = 0.0;
+        masses[start..].iter().position(|mass| {
+            sum += mass;
+            sum >= quarter
+        })
+    };
+    (0..masses.len()).filter_map(length_from).min().unwrap_or(INTERVALS) as f64 + 1.0
 }

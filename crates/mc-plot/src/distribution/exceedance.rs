@@ -73,7 +73,10 @@ impl Plot {
         let curve = Mark::Line(lead.into_iter().chain(curve).chain(drop).collect(), CURVE);
         let note = (end < sample.span().high).then(|| {
             let (count, greatest) = (number::count(output.values().len()), sample.span().high);
-            format!("The greatest of the {count} values is {}.", number::rounded(greatest, 4))
+            format!(
+                "The greatest of the {count} values is {}.",
+                number::within(greatest, sample.span())
+            )
         });
         Ok(Self::of_panel(Panel::new(x, y).with([Mark::band(&band, Colour::PALE), curve]))
             .key(Key::Line(CURVE), "estimate")

@@ -11,6 +11,10 @@ const ATOM_REPEATS: usize = 5;
 const ATOM_MASS: f64 = 0.05;
 /// The least effective sample size for which a density is estimated.
 const MIN_SIZE: f64 = 10.0;
+/// Positive values get a logarithmic axis if their 99% quantile lies this many interquartile ranges
+/// above their upper quartile.
+const LONG_TAIL: f64 = 20.0;
+const DENSITY: &str = "density";
 
 pub(crate) struct Histogram {
     pub panel: Panel,
@@ -22,6 +26,32 @@ pub(crate) struct Histogram {
 
 impl Histogram {
     pub fn new(sample: &Sorted, most_bins: f64) -> Self {
+        let (all, quartiles) = (sample.span(), sample.quartiles());
+        let is_long = sample.quantile(0.99) > quartiles.high + quartiles.part(LONG_TAIL);
+        if !(is_long && all.low > 0.0 && quartiles.low < quartiles.high) {
+            return Self::linear(sample, most_bins);
+        }
+        // Even bins would put nearly everything into the first, so the logarithms are binned.
+        let logarithms = sample.points().iter().map(|&(x, mass)| (libm::log10(x), mass));
+        let Self { mut panel, outside, atom } =
+            Self::linear(&Sorted::with_masses(logarithms), most_bins);
+        let undo = |x: f64| libm::exp10(x).clamp(f64::from_bits(1), f64::MAX);
+        for mark in &mut panel.marks {
+            let points = match mark {
+                Mark::Bar(corners, _) => &mut corners[..],
+                Mark::Line(points, _) => points,
+                _ => continue,
+            };
+            points.iter_mut().for_each(|point| point[0] = undo(point[0]));
+        }
+        panel.x = Axis::logarithmic("value", [panel.x.span.low, panel.x.span.high].map(undo));
+        if panel.y.label == DENSITY {
+            panel.y.label = "density per decade".into();
+        }
+        Self { panel, outside, atom: atom.map(|(x, mass)| (undo(x), mass)) }
+    }
+
+    fn linear(sample: &Sorted, most_bins: f64) -> Self {
         let (points, size) = (sample.points(), sample.effective_size());
         let bins = Bins::new(sample, sample.bulk(), size, most_bins);
         let (span, all) = (bins.span(), sample.span());
@@ -35,7 +65,7 @@ impl Histogram {
         let has_density = atom.is_none() && !bins.hold_one_value_each();
         // On an extreme range, a density is beyond `f64`.
         let (label, unit) = match width {
-            1e-300..1e300 if has_density => ("density", width),
+            1e-300..1e300 if has_density => (DENSITY, width),
             _ => ("probability", 1.0),
         };
         let covered = Span::new(span.low.max(all.low), span.high.min(all.high));
@@ -53,7 +83,7 @@ impl Histogram {
             }
             (true, true) => Axis::around("value", [all.low - 2.0, all.low + 2.0]).whole(),
             (true, false) => Axis::around("value", [all.low]),
-            (false, _) => Axis::over("value", span),
+            (false, _) => Axis::around("value", [span.low, span.high]),
         };
         let bar = |(index, mass): (usize, &f64)| {
             let [left, right] = bins.bar(index);
@@ -72,8 +102,9 @@ impl Plot {
     /// [`Propagated`](crate::Propagated) with its weights.
     ///
     /// Whole numbers in a short range get a bar each. They, and a sample in which one value has 5%
-    /// of the probability, are drawn as probabilities and without a density. A long tail is cut
-    /// off, with at most 1% of the probability, and a note gives its share and its extent.
+    /// of the probability, are drawn as probabilities and without a density. Positive values with a
+    /// very long tail get a logarithmic axis, and a density per decade. Any other long tail is cut
+    /// off with at most 1% of the probability, and a note gives its share and its extent.
     ///
     /// # Errors
     ///
@@ -90,13 +121,13 @@ impl Plot {
             plot = plot.key(Key::Line(CURVE), "kernel density estimate");
         }
         let atom = atom.map(|(value, mass)| {
-            let (value, share) = (number::rounded(value, 6), number::percent(mass));
+            let (value, share) = (number::within(value, sample.span()), number::percent(mass));
             format!("The value {value} has {share} of the probability.")
         });
         let outside = (outside > 0.0).then(|| {
             let Span { low, high } = sample.span();
             let ([low, high], share) =
-                ([low, high].map(|end| number::rounded(end, 3)), number::percent(outside));
+                ([low, high].map(|end| number::within(end, sample.span())), number::percent(outside));
             format!("{share} of the probability lies beyond the axis. The values run from {low} to {high}.")
         });
         Ok(plot.notes(atom).notes(outside))

@@ -78,7 +78,8 @@ impl Sorted {
         let reach = quartiles.part(6.0);
         let low = (quartiles.low - reach).min(self.quantile(0.01)).max(all.low);
         let high = (quartiles.high + reach).max(self.quantile(0.99)).min(all.high);
-        let bulk = Span::new(low, high);
-        if low < high && bulk.part(0.5) < all.part(0.35) { bulk } else { all }
+        let values = self.points.iter().map(|point| point.0);
+        let bulk = Span::of(values.filter(|x| (low..=high).contains(x)));
+        if bulk.low < bulk.high && bulk.part(0.5) < all.part(0.35) { bulk } else { all }
     }
 }

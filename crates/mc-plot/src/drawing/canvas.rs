@@ -129,6 +129,7 @@ impl Canvas {
             Symbol::Diamond => {
                 self.polygon([[0.0, -1.3], [1.2, 0.0], [0.0, 1.3], [-1.2, 0.0]].map(at), colour);
             }
+            Symbol::Tick => self.line([[0.0, 0.0], [0.0, -2.2]].map(at), pen),
             Symbol::Plus => {
                 self.line([[-1.2, 0.0], [1.2, 0.0]].map(at), pen);
                 self.line([[0.0, -1.2], [0.0, 1.2]].map(at), pen);

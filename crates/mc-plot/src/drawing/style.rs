@@ -66,6 +66,8 @@ pub enum Symbol {
     Plus,
     Cross,
     Ring,
+    /// A stroke that rises from the point.
+    Tick,
 }
 
 /// How a point is drawn.

@@ -84,7 +84,10 @@ pub fn wrap(text: &str, size: f64, room: f64, most: usize) -> Vec<String> {
         }
         let breaks_at = |&end: &usize| {
             let is_in_number = rest[end].is_ascii_digit() && ".,".contains(rest[end - 1]);
-            " [(".contains(rest[end]) || ("_-.,/+*".contains(rest[end - 1]) && !is_in_number)
+            // A hyphen after a single letter, as in "R-hat", is no place for a break.
+            let is_after_letter = matches!(rest[..end], [.., ' ', _, '-']);
+            " [(".contains(rest[end])
+                || ("_-.,/+*".contains(rest[end - 1]) && !is_in_number && !is_after_letter)
         };
         let end = (count / 2 + 1..=count).rev().find(breaks_at).unwrap_or(count);
         lines.push(rest[..end].iter().collect::<String>().trim_end().to_owned());

@@ -67,8 +67,7 @@ impl Plot {
             Axis::of_names("", rows.iter().map(|row| row.0.clone()).collect())
         };
         // The rows of all columns are level, whichever has the longest name.
-        let pitch =
-            (names(&rows).name_height() + 3.0).max(if rows.len() <= 20 { 24.0 } else { 0.0 });
+        let pitch = (names(&rows).name_height()).max(if rows.len() <= 20 { 24.0 } else { 0.0 });
         let panel = |rows: &[(&String, Intervals)]| {
             let mut marks = Vec::new();
             let guide =

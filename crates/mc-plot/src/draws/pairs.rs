@@ -62,10 +62,8 @@ impl Plot {
 
         let columns = shown.len() - 1;
         let most = MAX_DRAWS.min(MAX_TOTAL / (columns * shown.len() / 2));
-        let groups = [
-            (regular, most, "draws without a divergence"),
-            (divergent, most / 4, "divergent draws"),
-        ];
+        let others = if divergent.is_empty() { "draws" } else { "draws without a divergence" };
+        let groups = [(regular, most, others), (divergent, most / 4, "divergent draws")];
         let groups = groups.map(|(places, most, what)| {
             if places.len() > most {
                 let [most, all] = [most, places.len()].map(number::count);

@@ -15,7 +15,7 @@ const MAX_TOTAL: usize = 32_000;
 const MAX_DIVERGENCES: usize = 100;
 const LAGS: usize = 30;
 const HEIGHT: f64 = 110.0;
-const DIVERGENCE: Marker = Marker::new(Symbol::Triangle, Colour::BLACK, 2.6);
+const DIVERGENCE: Marker = Marker::new(Symbol::Tick, Colour::BLACK, 3.4);
 
 impl Plot {
     /// A row for each parameter, with the trace of each chain, the histogram of all chains and the

@@ -115,11 +115,11 @@ impl Axis {
         }
     }
 
-    /// The height that each name needs to be written in full.
+    /// The height that each name needs to be written in full, apart from its neighbours.
     pub fn name_height(&self) -> f64 {
         let Scale::Names(names) = &self.scale else { return 0.0 };
         let lines = names.iter().map(|name| text::wrap(name, SMALL, NAME_WIDTH, MAX_LINES).len());
-        lines.max().unwrap_or(1) as f64 * line_height(SMALL)
+        lines.max().unwrap_or(1).max(1) as f64 * (line_height(SMALL) + 4.0) - 1.0
     }
 
     /// The ticks of an axis of this length. `room` gives the length that a label needs along it.
@@ -166,7 +166,7 @@ impl Axis {
 
     /// Draws the axis along the bottom of a frame.
     pub fn draw_below(&self, canvas: &mut Canvas, [width, height]: [f64; 2]) {
-        let ticks = self.ticks(width, |label| (text::width(label, SMALL) + 14.0).max(38.0));
+        let ticks = self.ticks(width, |label| (text::width(label, SMALL) + 14.0).max(32.0));
         let place = |value: f64| width * self.fraction(value);
         canvas.line([[0.0, height], [width, height]], PEN);
         for &(value, _) in &ticks.marks {

@@ -1,7 +1,7 @@
 //! The legend. It stands above the panels, where it hides no data.
 
 use crate::drawing::text::{self, SMALL, line_height};
-use crate::drawing::{Align, Canvas, Colour, Label, Marker, Pen};
+use crate::drawing::{Align, Canvas, Colour, Label, Marker, Pen, Symbol};
 
 /// The sample of a mark that stands before its name.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,7 +28,8 @@ pub fn legend(entries: &[(Key, String)], width: f64) -> Canvas {
         }
         if let Key::Marker(marker) | Key::MarkedLine(_, marker) = *key {
             let (colour, radius) = (marker.colour.with_opacity(1.0), marker.radius.max(2.5));
-            canvas.marker([x + 0.5 * sample, y], Marker { colour, radius, ..marker });
+            let foot = if marker.symbol == Symbol::Tick { radius } else { 0.0 };
+            canvas.marker([x + 0.5 * sample, y + foot], Marker { colour, radius, ..marker });
         }
         if let Key::Fill(colour) = *key {
             canvas.rectangle([[x, y - 6.0], [x + sample, y + 6.0]], Colour::GREY);

@@ -1,5 +1,7 @@
 //! Numbers as a journal prints them.
 
+use super::Span;
+
 /// The decimal exponents of the numbers that are written without a power of ten.
 pub const PLAIN: std::ops::RangeInclusive<i32> = -3..=5;
 
@@ -69,7 +71,11 @@ impl Decimal {
 
     /// In whichever form suits its size, with no needless zeros.
     pub fn text(self) -> String {
-        if PLAIN.contains(&self.magnitude()) { self.trimmed().plain() } else { self.scientific() }
+        let short = self.trimmed();
+        // A power of ten saves no room if every digit is needed.
+        let is_plain =
+            PLAIN.contains(&short.magnitude()) || (short.magnitude() > 0 && short.exponent <= 0);
+        if is_plain { short.plain() } else { short.scientific() }
     }
 
     fn trimmed(mut self) -> Self {
@@ -90,6 +96,12 @@ pub fn power_of_ten(exponent: i32) -> String {
 pub fn rounded(value: f64, digits: i32) -> String {
     let exponent = magnitude(value) + 1 - digits;
     Decimal { digits: shifted(value, -exponent).round() as i64, exponent }.text()
+}
+
+/// A finite value with four significant digits, or with more if they are needed to place it within
+/// a narrow span.
+pub fn within(value: f64, span: Span) -> String {
+    rounded(value, (magnitude(value) - magnitude(span.part(0.5)) + 3).clamp(4, 16))
 }
 
 /// A share as a percentage. One below 1 is never rounded to 100%.

@@ -75,7 +75,7 @@ impl Panel {
         let width = (scale * self.width).round();
         let height = match self.height {
             Height::Pixels(height) => (scale * height).round(),
-            Height::EachRow(least) => self.y.span.high * least.max(self.y.name_height() + 3.0),
+            Height::EachRow(least) => self.y.span.high * least.max(self.y.name_height()),
         };
         let at = |&[x, y]: &Point| [width * self.x.fraction(x), height * self.y.depth(y)];
         let mut canvas = Canvas::default();

@@ -55,25 +55,21 @@ impl Ticks {
         Self::first_fitting(steps.take(8).map(|step| Self::multiples(span, step)), fits)
     }
 
-    /// If a choice that fits has fewer than two ticks, the ends of the one before it are taken.
+    /// The first choice of at least two ticks that fits. Failing that, it is the two ends of the
+    /// coarsest choice whose ends fit, and at the last a single tick.
     fn first_fitting(choices: impl Iterator<Item = Self>, fits: impl Fn(&Self) -> bool) -> Self {
-        let mut last = Self::default();
-        for ticks in choices.filter(|ticks| !ticks.marks.is_empty()) {
-            if ticks.marks.len() < 2 && last.marks.len() >= 2 {
-                break;
-            }
-            if fits(&ticks) {
-                return ticks;
-            }
-            last = ticks;
-        }
-        if last.marks.len() > 2 {
-            last.marks.drain(1..last.marks.len() - 1);
-        }
-        if !fits(&last) {
-            last.marks.truncate(1);
-        }
-        last
+        let choices: Vec<_> = choices.collect();
+        let several = choices.iter().filter(|ticks| ticks.marks.len() >= 2).cloned();
+        let ends = several.clone().rev().map(|mut ticks| {
+            ticks.marks.drain(1..ticks.marks.len() - 1);
+            ticks
+        });
+        several.chain(ends).find(fits).unwrap_or_else(|| {
+            let coarsest = choices.iter().rfind(|ticks| !ticks.marks.is_empty());
+            let mut ticks = coarsest.cloned().unwrap_or_default();
+            ticks.marks.truncate(1);
+            ticks
+        })
     }
 
     fn multiples(span: Span, step: Step) -> Self {

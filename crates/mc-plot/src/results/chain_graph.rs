@@ -17,6 +17,8 @@ const MAX_EDGES: usize = 20;
 const NODE: f64 = 38.0;
 const LOOP: f64 = 17.0;
 const BEND: f64 = 20.0;
+/// Half the height of a number.
+const HALF_HEIGHT: f64 = 7.5;
 
 impl Plot {
     /// A Markov chain. With up to 10 states and 20 transitions between them, it is a graph with the
@@ -54,37 +56,112 @@ fn distance(a: Point, b: Point) -> f64 {
     libm::hypot(a[0] - b[0], a[1] - b[1])
 }
 
+/// The place of a state on a circle of this radius. The first is at the left.
+fn on_circle(state: usize, count: usize, radius: f64) -> Point {
+    let (sin, cos) = libm::sincos(TAU * (state as f64 / count as f64 + 0.5));
+    [radius * cos, radius * sin]
+}
+
+/// The arrows between different states, which lie on a circle.
+struct Layout {
+    radius: f64,
+    arrows: Vec<Arrow>,
+    /// The least distance from a number to another number or to a node.
+    clearance: f64,
+}
+
+struct Arrow {
+    path: Vec<Point>,
+    probability: f64,
+    /// The middle of its number, and half the width of that.
+    place: Point,
+    half_width: f64,
+}
+
+impl Layout {
+    /// The smallest of a few circles on which no number touches another or a node.
+    fn new(chain: &Chain) -> Self {
+        // At the least, an arrow that skips a node must pass clear of it.
+        let sag = 1.0 - libm::cos(TAU / chain.state_count().max(5) as f64);
+        let edges = chain.edges().filter(|edge| edge.0 != edge.1).count();
+        let least = ((NODE + BEND + 8.0) / sag).max(120.0 + 5.0 * edges.saturating_sub(6) as f64);
+        let mut layout = Self::with_radius(chain, least);
+        for _ in 0..8 {
+            if layout.clearance < 0.0 {
+                layout = Self::with_radius(chain, 1.1 * layout.radius);
+            }
+        }
+        layout
+    }
+
+    /// Puts each number on its arrow, near the middle, where it is clearest of the nodes, the
+    /// numbers before it and the other arrows.
+    fn with_radius(chain: &Chain, radius: f64) -> Self {
+        let count = chain.state_count();
+        let nodes: Vec<_> = (0..count).map(|state| on_circle(state, count, radius)).collect();
+        let edges: Vec<_> = chain.edges().filter(|edge| edge.0 != edge.1).collect();
+        let paths: Vec<_> = edges.iter().map(|edge| arc(nodes[edge.0], nodes[edge.1])).collect();
+        let mut layout = Self { radius, arrows: Vec::new(), clearance: f64::INFINITY };
+        for (index, (path, &(_, _, probability))) in paths.iter().zip(&edges).enumerate() {
+            let half_width = 0.5 * text::width(&chance(probability), SMALL) + 2.0;
+            // How far a point is from the box of the number, across and down.
+            let gaps = |place: Point, point: Point| {
+                [
+                    (place[0] - point[0]).abs() - half_width,
+                    (place[1] - point[1]).abs() - HALF_HEIGHT,
+                ]
+            };
+            let clearance = |place: Point| {
+                let to_node = |&node: &Point| {
+                    distance(gaps(place, node).map(|gap| gap.max(0.0)), [0.0; 2]) - NODE
+                };
+                let to_number = |other: &Arrow| {
+                    let [across, down] = gaps(place, other.place);
+                    (across - other.half_width).max(down - HALF_HEIGHT)
+                };
+                nodes
+                    .iter()
+                    .map(to_node)
+                    .chain(layout.arrows.iter().map(to_number))
+                    .fold(4.0, f64::min)
+            };
+            let merit = |step: usize| {
+                let others = paths.iter().enumerate().filter(|other| other.0 != index);
+                let to_arrows =
+                    others.flat_map(|other| other.1).map(|&point| gaps(path[step], point));
+                to_arrows.map(|[across, down]| across.max(down)).fold(8.0, f64::min)
+                    + 10.0 * clearance(path[step])
+                    - 0.2 * step.abs_diff(path.len() / 2 - 1) as f64
+            };
+            let steps = path.len() / 6..path.len() * 4 / 5;
+            let place = path[steps.max_by(|&a, &b| merit(a).total_cmp(&merit(b))).unwrap_or(0)];
+            layout.clearance = layout.clearance.min(clearance(place));
+            layout.arrows.push(Arrow { path: path.clone(), probability, place, half_width });
+        }
+        layout
+    }
+}
+
 fn graph(chain: &Chain) -> Result<Plot, Error> {
-    let count = chain.state_count();
-    // The circle is so wide that an arrow which skips a node passes clear of it.
-    let clearance = 1.0 - libm::cos(TAU / count.max(5) as f64);
-    // Many arrows need more room for their numbers.
-    let crowding = chain.edges().filter(|edge| edge.0 != edge.1).count().saturating_sub(4);
-    let radius = ((NODE + BEND + 8.0) / clearance).max(120.0 + 6.5 * crowding as f64);
-    let at = |state: usize, radius: f64| {
-        let (sin, cos) = libm::sincos(TAU * (state as f64 / count as f64 + 0.5));
-        [radius * cos, radius * sin]
-    };
+    let (count, Layout { radius, arrows, .. }) = (chain.state_count(), Layout::new(chain));
+    let at = |state: usize, radius: f64| on_circle(state, count, radius);
     let pen = |p: f64| Pen::solid(Colour::GREY, 0.8 + 2.2 * p);
     let mut canvas = Canvas::default();
-
-    let (mut arrows, mut chances) = (Vec::new(), Vec::new());
-    for (from, to, p) in chain.edges() {
-        if from == to {
-            let centre = at(from, radius + NODE + 0.5 * LOOP);
-            canvas.circle(centre, LOOP, pen(p));
-            let ([x, y], number) = (at(from, 1.0), chance(p));
-            let reach = LOOP + 5.0 + 0.5 * text::width(&number, SMALL) * x.abs() + 8.0 * y.abs();
-            let place = [centre[0] + reach * x, centre[1] + reach * y];
-            canvas.text(place, &number, Label::new(SMALL, Align::Middle));
-        } else {
-            let path = arc(at(from, radius), at(to, radius));
-            draw_arrow(&mut canvas, &path, pen(p));
-            arrows.push(path);
-            chances.push(chance(p));
-        }
+    for (state, _, p) in chain.edges().filter(|edge| edge.0 == edge.1) {
+        let centre = at(state, radius + NODE + 0.5 * LOOP);
+        canvas.circle(centre, LOOP, pen(p));
+        let ([x, y], number) = (at(state, 1.0), chance(p));
+        let reach =
+            LOOP + 5.0 + 0.5 * text::width(&number, SMALL) * x.abs() + HALF_HEIGHT * y.abs();
+        let place = [centre[0] + reach * x, centre[1] + reach * y];
+        canvas.text(place, &number, Label::new(SMALL, Align::Middle));
     }
-    label_arrows(&mut canvas, &arrows, &chances);
+    arrows.iter().for_each(|arrow| draw_arrow(&mut canvas, &arrow.path, pen(arrow.probability)));
+    for Arrow { probability, place: [x, y], half_width, .. } in arrows {
+        let corners = [-1.0, 1.0].map(|side| [x + side * half_width, y + side * HALF_HEIGHT]);
+        canvas.rectangle(corners, Colour::WHITE);
+        canvas.text([x, y], &chance(probability), Label::new(SMALL, Align::Middle));
+    }
 
     // Each state is in at most one closed class, so one list holds all the distributions.
     let (laws, mut masses) = (chain.stationary_laws()?, vec![0.0; count]);
@@ -140,30 +217,4 @@ fn draw_arrow(canvas: &mut Canvas, path: &[Point], pen: Pen) {
     let barb = |side: f64| [tip[0] + dx + side * dy, tip[1] + dy - side * dx];
     canvas.line(shaft.into_iter().chain([[tip[0] + 0.9 * dx, tip[1] + 0.9 * dy]]), pen);
     canvas.polygon([tip, barb(0.42), barb(-0.42)], pen.colour);
-}
-
-/// Writes each number on its arrow, near the middle, where it is clearest of the other arrows and
-/// of the numbers before it.
-fn label_arrows(canvas: &mut Canvas, arrows: &[Vec<Point>], numbers: &[String]) {
-    let mut taken: Vec<(Point, f64)> = Vec::new();
-    for (index, (path, number)) in arrows.iter().zip(numbers).enumerate() {
-        let half = 0.5 * text::width(number, SMALL) + 2.0;
-        let gap = |a: Point, b: Point, across: f64, down: f64| {
-            ((a[0] - b[0]).abs() - across).max((a[1] - b[1]).abs() - down)
-        };
-        let merit = |step: usize| {
-            let others = arrows.iter().enumerate().filter(|other| other.0 != index);
-            let to_arrows =
-                others.flat_map(|other| other.1).map(|&point| gap(path[step], point, half, 8.0));
-            let to_numbers =
-                taken.iter().map(|&(place, other)| gap(path[step], place, half + other, 16.0));
-            to_arrows.fold(8.0, f64::min) + 10.0 * to_numbers.fold(4.0, f64::min)
-                - 0.2 * step.abs_diff(path.len() / 2 - 1) as f64
-        };
-        let steps = path.len() / 5..path.len() * 3 / 4;
-        let [x, y] = path[steps.max_by(|&a, &b| merit(a).total_cmp(&merit(b))).unwrap_or(0)];
-        canvas.rectangle([[x - half, y - 7.0], [x + half, y + 7.0]], Colour::WHITE);
-        canvas.text([x, y], number, Label::new(SMALL, Align::Middle));
-        taken.push(([x, y], half));
-    }
 }

@@ -14,7 +14,7 @@ const MAX_STAGES: usize = 200;
 
 impl Plot {
     /// An estimate at the end of each stage of its run, with a band of two standard errors on each
-    /// side, against the number of evaluations.
+    /// side, against the number of evaluations. The estimate's warnings stand under it.
     ///
     /// # Errors
     ///
@@ -51,6 +51,7 @@ impl Plot {
         Ok(Self::of_panel(panel)
             .key(Key::MarkedLine(CURVE, STAGE), "estimate")
             .key(Key::Fill(Colour::PALE), "± 2 standard errors")
-            .key(Key::Line(LAST), "final value"))
+            .key(Key::Line(LAST), "final value")
+            .notes(estimate.warnings().iter().map(|warning| format!("Warning: {warning}."))))
     }
 }

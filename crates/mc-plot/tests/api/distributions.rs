@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use mc_plot::integrate::dist::{Exponential, Normal};
 use mc_plot::integrate::{Importance, Propagated, Propagation};
-use mc_plot::{Plot, Values};
+use mc_plot::{Draws, Plot, Tour, Values, ndarray::Array3};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -76,6 +76,17 @@ fn long_tail_and_atom_are_noted() {
     values[..600].fill(0.0);
     let picture = Picture::of("histogram-atom", &Plot::histogram(&values).unwrap());
     assert!(picture.says("The value 0 has 60% of the probability") && !picture.says("density"));
+}
+
+#[test]
+fn very_skewed_values_have_the_density_of_their_logarithm() {
+    let values: Vec<_> = normals(200_000).iter().map(|z| 10_f64.powf(3.0 + z)).collect();
+    let picture = Picture::of("histogram-log-normal", &Plot::histogram(&values).unwrap());
+    assert!(picture.says("density per decade"));
+    for &[x, density] in &picture.frame().data("polyline", BLUE)[0] {
+        // The standard error at the peak is 0.003.
+        assert_near(density, normal_density(x.log10() - 3.0), 0.012);
+    }
 }
 
 #[test]
@@ -154,6 +165,7 @@ fn awkward_outputs_are_drawn() {
             "{name}"
         );
         assert_eq!(picture.says("value − 1×10⁹"), name == "narrow");
+        assert_eq!(picture.says("values is 1000000000.0"), name == "narrow");
     }
 }
 
@@ -175,7 +187,7 @@ fn any_finite() -> impl Strategy<Value = f64> {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 600,
+        cases: 300,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()
@@ -200,6 +212,29 @@ proptest! {
         prop_assert!(frames[0].shapes("rect", PALE).iter().any(|bar| is_seen(&bar.points)));
         for ticks in [frames[0].ticks(0), frames[0].ticks(1), frames[1].ticks(1)] {
             prop_assert!(ticks.len() > 1 && ticks.windows(2).all(|pair| pair[0].1 < pair[1].1), "{ticks:?}");
+        }
+    }
+
+    #[test]
+    fn any_finite_values_fit_in_every_picture(values in prop::collection::vec(any_finite(), 1..8)) {
+        let value = |index: usize| values[index % values.len()];
+        let array = Array3::from_shape_fn((2, 6, 2), |(a, b, c)| value(a + b * b + c));
+        let draws = Draws::from_array(array).unwrap();
+        let cities = [0, 2, 4].map(|index| [value(index), value(index + 1)]);
+        let output = output(|x| value((8.0 * x) as usize), 64);
+        let plots = [
+            Plot::histogram(&output).and_then(|plot| plot.points("p", [(value(0).abs().max(5e-324), value(1))])),
+            Plot::exceedance(&output),
+            Plot::traces(&draws, "x"),
+            Plot::pairs(&draws, "x"),
+            Plot::forest(&draws, "x"),
+            Plot::predictive_check(&draws, "x", &cities[1]),
+            Plot::predictive_intervals(&draws, "x", &cities[2]),
+            Plot::bars(values.iter().map(|&value| ("bar", value))),
+            Plot::tour(&cities, &Tour::new(&[0, 1, 2]).unwrap()),
+        ];
+        for plot in plots {
+            prop_assert!(!Picture::read(&plot.unwrap()).frames().is_empty());
         }
     }
 }

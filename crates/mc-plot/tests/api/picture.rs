@@ -31,7 +31,7 @@ pub struct Shape {
 pub struct Text {
     pub text: String,
     pub anchor: Point,
-    corners: [Point; 2],
+    pub corners: [Point; 2],
 }
 
 pub struct Picture {

@@ -1,6 +1,7 @@
 //! Pictures of estimates, indices, filters, chains, tours, spins and generators.
 
 use mc_plot::integrate::dist::{Normal, UniformBox, prelude::*};
+use mc_plot::integrate::rand::RngExt;
 use mc_plot::integrate::{Integral, Sensitivity};
 use mc_plot::mcmc::{ParticleFilter, SpinModel, SpinSampler, state_space};
 use mc_plot::ndarray::{Array2, array};
@@ -45,6 +46,12 @@ fn band_of_convergence_narrows_with_the_root_of_the_evaluations() {
     for (high, low) in band.iter().zip(band.iter().rev()).take(band.len() / 2) {
         assert_near((high[1] - low[1]) * (12.0 * high[0]).sqrt(), 4.0, 0.4);
     }
+    let heavy =
+        Integral::new(|x: &[f64]| x[0].powf(-0.9), [0.0..=1.0]).evaluations(1 << 16).run(SEED);
+    assert!(
+        Picture::of("convergence-heavy", &Plot::convergence(&heavy.unwrap()).unwrap())
+            .says("Warning")
+    );
     let bare = Estimate::new(1.0, 0.1).unwrap();
     assert_refused(Plot::convergence(&bare), "no evaluations");
     let single =
@@ -118,6 +125,31 @@ fn graph_of_a_chain_has_its_probabilities() {
             picture.shapes.iter().filter(|shape| shape.tag == "polygon").count(),
             count * (reach - 1)
         );
+    }
+}
+
+#[test]
+fn no_number_of_a_random_graph_is_hidden_by_a_node() {
+    let mut rng = SEED.rng();
+    for case in 0..200 {
+        let count = rng.random_range(2..=10);
+        let mut edges: Vec<_> = (0..count).map(|state| (state, state, 1.0)).collect();
+        for _ in 0..rng.random_range(1..=20) {
+            let [from, to] = [(); 2].map(|()| rng.random_range(0..count));
+            edges.push((from, to, rng.random::<f64>().powi(8)));
+        }
+        let picture = Picture::read(
+            &Plot::chain(&Chain::from_weighted_edges(count, edges).unwrap()).unwrap(),
+        );
+        let nodes =
+            picture.shapes.iter().filter(|shape| shape.tag == "circle" && shape.colour == BLUE);
+        for node in nodes.map(|node| node.points[0]) {
+            for text in picture.texts.iter().filter(|text| text.anchor[0] != node[0]) {
+                let gap =
+                    |i: usize| node[i].clamp(text.corners[0][i], text.corners[1][i]) - node[i];
+                assert!(gap(0).hypot(gap(1)) > 38.0, "case {case}: {text:?}");
+            }
+        }
     }
 }
 
