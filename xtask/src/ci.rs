@@ -9,7 +9,7 @@ use crate::layer::{Layer, check_stack};
 use crate::validate::{self, Depth, Output};
 use crate::workspace::{capture, cargo, succeed};
 
-const EXAMPLES: [&str; 13] = [
+const EXAMPLES: [&str; 14] = [
     "denoise",
     "hard_spheres",
     "credit_ratings",
@@ -23,6 +23,7 @@ const EXAMPLES: [&str; 13] = [
     "asian_option",
     "grid_against_monte_carlo",
     "self_avoiding_walks",
+    "gallery",
 ];
 
 pub fn run(data: Option<PathBuf>) -> Result<()> {

@@ -26,6 +26,7 @@ pub mod posteriors;
 #[doc = include_str!("../../docs/filtering.md")]
 #[doc = include_str!("../../docs/annealing.md")]
 #[doc = include_str!("../../docs/spins-and-fields.md")]
+#[doc = include_str!("../../docs/pictures.md")]
 #[doc = include_str!("../../docs/reproducibility.md")]
 #[doc = include_str!("../../docs/long-runs.md")]
 #[doc = include_str!("../../docs/extending.md")]
