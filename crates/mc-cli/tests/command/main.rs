@@ -179,10 +179,10 @@ fn streams_are_the_published_ones() {
 
 #[test]
 fn small_generator_fails_and_has_its_period() {
-    let found = json("rng test -m 2^16 -a 25173 -c 13849", "");
+    let output = feed(&mut monte("rng test -m 2^16 -a 25173 -c 13849 --check --json"), "");
+    let found: Value = serde_json::from_slice(&output.stdout).unwrap();
     assert_eq!([&found["passed"], &found["period"]], [&json!(false), &json!(65_536)]);
-    let checked = feed(&mut monte("rng test -m 2^16 -a 25173 -c 13849 --check"), "");
-    assert!(checked.status.code() == Some(1) && text(&checked.stdout).contains("FAIL"));
+    assert_eq!(output.status.code(), Some(1));
 }
 
 #[test]

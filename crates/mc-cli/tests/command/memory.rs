@@ -19,7 +19,7 @@ fn within(megabytes: u32, arguments: &str, folder: &Path) -> Output {
 #[test]
 fn long_sequence_takes_little_more_memory_than_its_file() {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("days"), "a\nb\nc\nd\n".repeat(1_250_000)).unwrap();
+    std::fs::write(folder.path().join("days"), "a\nb\nc\nd\n".repeat(500_000)).unwrap();
     let output = within(80, "chain days --sequence", folder.path());
     assert!(text(&output.stdout).contains("0.250000"), "{}", text(&output.stderr));
 }

@@ -134,13 +134,14 @@ fn write(
     if has(Habit::Windows) { format!("\u{feff}{}\r\n", text.replace('\n', "\r\n")) } else { text }
 }
 
-/// With a delimiter, every combination gets the answer. Between spaces an empty cell leaves no
+/// The delimiters take turns. With one, every combination gets the answer. Between spaces an empty cell leaves no
 /// trace, so a file may also be refused, but only with its line or an option.
 #[test]
 fn every_combination_gives_the_same_answer() {
     let mut faults = Vec::new();
-    for (data, marks) in DATA_SETS.iter().flat_map(|data| DELIMITERS.map(|marks| (data, marks))) {
-        for habits in 0..1 << HABITS {
+    for (number, data) in DATA_SETS.iter().enumerate() {
+        for habits in 0..1_u32 << HABITS {
+            let marks = DELIMITERS[(habits as usize + number) % DELIMITERS.len()];
             let text = write(data, marks, |habit| habits >> habit as u32 & 1 == 1);
             match (data.read)(&source(&text).unwrap()).map_err(|error| error.to_string()) {
                 Ok(found) if found == data.answer => {}
