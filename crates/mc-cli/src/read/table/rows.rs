@@ -96,19 +96,23 @@ impl Row {
         self.cells.push(start..self.text.len());
     }
 
-    /// Splits a line of ASCII digits and single delimiters, which most lines of a large file are.
-    /// Returns whether it was one.
+    /// Splits a line of plain words and numbers between single delimiters, which most lines of a large
+    /// file are. Returns whether it was one.
     #[inline]
-    fn set_digits(&mut self, line: &str, is_delimiter: impl Fn(u8) -> bool) -> bool {
+    fn set_plain(&mut self, line: &str, is_delimiter: impl Fn(u8) -> bool) -> bool {
+        if !line.starts_with(|c: char| c.is_ascii_alphanumeric()) || line.len() > MAX_CELLS {
+            return false;
+        }
         self.cells.clear();
         let mut start = 0;
         for (place, byte) in line.bytes().enumerate() {
-            if !byte.is_ascii_digit() {
-                if !is_delimiter(byte) || place == start || place > MAX_CELLS {
-                    return false;
-                }
+            if is_delimiter(byte) && place > start {
                 self.cells.push(start..place);
                 start = place + 1;
+            } else if is_delimiter(byte)
+                || !(byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b'-' | b'+' | b'_'))
+            {
+                return false;
             }
         }
         self.cells.push(start..line.len());
@@ -141,12 +145,11 @@ impl Splitter {
             Delimiter::Spaces => byte == b' ',
             Delimiter::None => false,
         };
+        let has_own_mark = matches!(self.comments, Comments::Given(Some(_)));
+        let may_be_plain = self.numbers_after_name.is_none() && !has_own_mark;
         while let Some((number, line)) = lines.next() {
             row.line = number;
-            if self.margin == 0
-                && self.numbers_after_name.is_none()
-                && row.set_digits(line, is_delimiter)
-            {
+            if may_be_plain && row.set_plain(line, is_delimiter) {
                 (row.written, row.quoting) = (row.len(), Quoting::None);
             } else {
                 let cells = || self.count_cells(line);
