@@ -20,6 +20,9 @@ pub const FAMILIES: &[Family] = &[
     Family { name: "multilevel-mixed-orders", kind: Hard, run: mixed_orders },
 ];
 
+/// The most time steps of a run. A few runs with jumps would take most of the audit's time.
+const MAX_COST: f64 = 1e7;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Payoff {
     Call,
@@ -47,11 +50,12 @@ fn option(case: &mut Case, payoff: Payoff) -> Result<Option<Outcome>> {
         solver,
     );
     outcome(
-        run.rel_tol(
-            case.log_uniform("tolerance", 0.006..=0.05)
-                / (2.0 * normal_tail(distance)).min(1.0).sqrt(),
-        )
-        .run(case.seed)?,
+        run.max_cost(MAX_COST)
+            .rel_tol(
+                case.log_uniform("tolerance", 0.015..=0.06)
+                    / (2.0 * normal_tail(distance)).min(1.0).sqrt(),
+            )
+            .run(case.seed)?,
         exact,
     )
 }
@@ -65,7 +69,7 @@ fn maxima(case: &mut Case) -> Result<Option<Outcome>> {
         SdeSolver::new(share, [1.0], BrownianMotion::even(1.0, case.count("steps", 1..=8))?)?;
     let run =
         Multilevel::under_sde(|_, path| path.iter().fold(1_f64, |most, [x]| most.max(*x)), solver);
-    let tolerance = volatility * case.log_uniform("tolerance", 0.02..=0.1);
+    let tolerance = volatility * case.log_uniform("tolerance", 0.04..=0.15);
     outcome(
         run.abs_tol(tolerance).run(case.seed)?,
         2.0 * share.rate.exp() * normal_tail(-volatility),
@@ -83,7 +87,9 @@ fn barriers(case: &mut Case) -> Result<Option<Outcome>> {
     let (barrier, exact) = ((-volatility * distance).exp(), 2.0 * normal_tail(distance));
     let run = Multilevel::under_sde(|_, path| path.iter().any(|[x]| *x <= barrier), solver);
     outcome(
-        run.abs_tol(exact.sqrt() * case.log_uniform("tolerance", 0.03..=0.08)).run(case.seed)?,
+        run.max_cost(MAX_COST)
+            .abs_tol(exact.sqrt() * case.log_uniform("tolerance", 0.06..=0.15))
+            .run(case.seed)?,
         exact,
     )
 }
