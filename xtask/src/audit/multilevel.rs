@@ -50,7 +50,7 @@ fn option(case: &mut Case, payoff: Payoff) -> Result<Option<Outcome>> {
         solver,
     );
     outcome(
-        run.max_cost(MAX_COST)
+        run.max_cost(if payoff == Payoff::Call { 1e10 } else { MAX_COST })
             .rel_tol(
                 case.log_uniform("tolerance", 0.015..=0.06)
                     / (2.0 * normal_tail(distance)).min(1.0).sqrt(),

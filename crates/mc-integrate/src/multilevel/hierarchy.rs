@@ -149,12 +149,13 @@ impl<'a> Hierarchy<'a> {
 
     /// Whether the finest levels still have changes that are rare, and large beside the values.
     /// Their means can then be small for a few levels by cancelling those of the scheme, and grow
-    /// again. The two ratios are empirical.
+    /// again. The ratios are empirical.
     fn has_jumps(&self) -> bool {
         let size = greatest_deviation(&self.levels[0].tallies.changes);
         let jumps = |level: &Level<'_>| {
             let changes = &level.tallies.changes;
-            greatest_deviation(changes) > (0.1 * size).max(10.0 * changes.std_dev(0))
+            greatest_deviation(changes)
+                > (0.1 * size).max(10.0 * changes.std_dev(0)).min(0.7 * size)
         };
         self.settings.weak_order.is_none() && self.levels.iter().rev().take(2).any(jumps)
     }
