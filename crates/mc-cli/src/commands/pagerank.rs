@@ -130,5 +130,13 @@ pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
         ));
         Ok(())
     })?;
-    output.draw(|| Ok(mc_plot::Plot::bars(top(SCREENFUL))?.x_label("PageRank").to_svg()))
+    output.draw(|| {
+        let shown = SCREENFUL.min(graph.nodes);
+        let title = if shown < graph.nodes {
+            format!("The first {shown} of {} nodes", graph.nodes)
+        } else {
+            String::new()
+        };
+        Ok(mc_plot::Plot::bars(top(shown))?.x_label("PageRank").title(title).to_svg())
+    })
 }

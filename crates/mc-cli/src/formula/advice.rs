@@ -22,7 +22,13 @@ pub fn missing_operator(rest: &str) -> String {
         Some('=') => {
             "give only the right side of an equation; a test of equality is `==`".to_owned()
         }
-        Some('&' | '|') => {
+        _ if rest.starts_with('?') || rest.starts_with("if ") => {
+            "a choice is written `if(x > 0, a, b)`".to_owned()
+        }
+        _ if rest.starts_with(['&', '|'])
+            || rest.starts_with("and ")
+            || rest.starts_with("or ") =>
+        {
             "join conditions as in `(a < x) * (x < b)` or `max(x < a, b < x)`".to_owned()
         }
         _ if is_differential => {

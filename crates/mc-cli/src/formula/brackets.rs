@@ -88,6 +88,10 @@ impl Bracketer {
                 return Ok(after);
             }
             let (name, after) = rest.split_at(rest.find(|c| !is_in_name(c)).unwrap_or(rest.len()));
+            ensure!(
+                name != "LOG" || !after.starts_with('(') || after.contains([',', ';']),
+                "a spreadsheet's `LOG` has the base 10, and `log` here is natural; write `log10` or `ln`"
+            );
             let function = Function::named(name);
             if let Some(inside) = after
                 .trim_start()
@@ -115,6 +119,13 @@ impl Bracketer {
                     bail!("a power follows the function's brackets, as in `{name}(x)^2`")
                 }
                 _ if function.is_some() => bail!("`{name}` needs brackets, as in `{name}(x)`"),
+                _ if after.trim_start().starts_with('=')
+                    && !after.trim_start().starts_with("==") =>
+                {
+                    bail!(
+                        "leave out `{name} =`: give only the right side of an equation, and arguments without names"
+                    )
+                }
                 _ if is_called => bail!("there is no function `{name}`; --help lists them"),
                 _ => bail!(advice::unknown_name(name, variables)),
             };

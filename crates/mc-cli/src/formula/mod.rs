@@ -22,7 +22,7 @@ const MAX_LENGTH: usize = 20_000;
 #[rustfmt::skip]
 const SPELLINGS: [(&str, &str); 22] = [
     ("**", "^"), (".^", "^"), ("−", "-"), ("–", "-"), ("×", "*"), ("·", "*"), ("⋅", "*"), ("÷", "/"),
-    ("²", "^2"), ("³", "^3"), ("√", "sqrt"), ("≤", "<="), ("≥", ">="), ("<>", "!="), ("[", "("), ("]", ")"),
+    ("²", "^2"), ("³", "^3"), ("√", "sqrt "), ("≤", "<="), ("≥", ">="), ("<>", "!="), ("[", "("), ("]", ")"),
     ("{", "("), ("}", ")"), ("numpy.", ""), ("np.", ""), ("math.", ""), ("Math.", ""),
 ];
 
@@ -55,6 +55,13 @@ impl Formula {
         let length = text.len();
         ensure!(length <= MAX_LENGTH, "a formula may have {MAX_LENGTH} characters, got {length}");
         // A spreadsheet's formula begins with `=`.
+        if text.trim_start().starts_with('=')
+            && (text.contains('-') && text.contains('^') || text.to_lowercase().contains("atan2"))
+        {
+            crate::output::note(
+                "unlike in a spreadsheet, `-x^2` is `-(x^2)`, and `atan2` takes y before x",
+            );
+        }
         let bare = text.trim_start().trim_start_matches('=').to_owned();
         let plain = SPELLINGS.iter().fold(bare, |text, (other, usual)| text.replace(other, usual));
         let bracketed = Bracketer::default().run(&plain, variables);

@@ -43,7 +43,7 @@ fn faults_are_named() {
         ("2x", "before `x`"), ("z", "`z` has no range"), ("f(x)", "no function `f`"), ("sin x", "brackets"),
         ("(x", "not closed"), ("x)", "closes nothing"), ("x+", "too soon"), ("min(x)", "two"), ("0,5", "comma"),
         ("xy", "`x*y`"), ("X", "case"), ("x(1-x)", "`*` should come before `(1-x)`"), ("sin^2(x)", "`sin(x)^2`"), ("|x|", "abs"),
-        ("x!", "gamma"), ("z=x", "no range"), ("y=x", "right side"), ("sin(x,y)", "one argument"), ("log(1,5*x)", "decimals"),
+        ("x!", "gamma"), ("z=x", "right side"), ("LOG(x)", "base 10"), ("√x", "brackets"), ("x>1 and y>1", "join"), ("y=x", "right side"), ("sin(x,y)", "one argument"), ("log(1,5*x)", "decimals"),
         ("x dx", "differential"), ("5%2", "remainder"), ("if(x,y)", "three"), ("x,y", "outside"),
         ("1<x<2", "chain"), ("1e999", "`1e999`"), (&nested(201), "nest"), (&"-".repeat(9_999), "nest"),
     ];

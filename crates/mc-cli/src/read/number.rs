@@ -8,7 +8,8 @@ pub enum Decimal {
 }
 
 impl Decimal {
-    /// Parses a number, a fraction such as `1/3`, or a percentage. Thousands may be separated.
+    /// Parses a number, a fraction such as `1/3`, or a percentage. Thousands may be separated, and
+    /// a currency sign is left out.
     pub(super) fn parse(self, cell: &str) -> Option<f64> {
         if let Some((above, below)) = cell.split_once('/') {
             return Some(self.plain(above)? / self.plain(below)?).filter(|ratio| ratio.is_finite());
@@ -19,7 +20,7 @@ impl Decimal {
 
     fn plain(self, cell: &str) -> Option<f64> {
         let (mark, other) = if self == Self::Point { ('.', ',') } else { (',', '.') };
-        let cell = cell.trim().replace('−', "-");
+        let cell = cell.trim().trim_matches(['$', '€', '£', '¥']).trim().replace('−', "-");
         let (whole, fraction) =
             cell.split_once(mark).map_or((&*cell, None), |(whole, rest)| (whole, Some(rest)));
         let separators = [other, ' ', '\u{a0}', '\u{202f}', '\'', '’'];
@@ -64,6 +65,14 @@ pub(super) fn rough_value(cell: &str) -> Option<f64> {
 /// The value of a cell that holds a whole number, which pandas may write as `7.0`.
 pub(super) fn whole_value(cell: &str) -> Option<f64> {
     rough_value(cell).filter(|value| value.fract() == 0.0)
+}
+
+/// Whether a cell begins as a date does, such as `2020-01-31` or `31/1/2020`.
+pub(super) fn is_date(cell: &str) -> bool {
+    let parts = Vec::from_iter(cell.splitn(3, ['-', '/', '.']));
+    parts.len() == 3
+        && parts.iter().all(|part| part.starts_with(|c: char| c.is_ascii_digit()))
+        && (parts[0].len() == 4 || parts[2].len() >= 4)
 }
 
 /// Whether a cell says that its value is missing.

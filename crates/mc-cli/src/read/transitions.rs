@@ -128,18 +128,26 @@ impl Transitions {
     /// A state that is never left becomes absorbing, with a note.
     pub fn into_chain(mut self, source: &Source, unit: Unit) -> Result<Chain> {
         let sums = self.sums(Axis(1));
-        // A row of zeros among probabilities is a fault, and a row that is not given is none.
-        let is_absent = |state: usize| self.lines.get(state).is_none_or(Option::is_none);
-        let never_left = Vec::from_iter(
-            (0..sums.len())
-                .filter(|&state| sums[state] == 0.0 && (unit == Unit::Counts || is_absent(state))),
-        );
+        // A matrix of probabilities that lacks a row may have been cut off. A list need not have
+        // one.
+        if let Some(state) =
+            self.lines.iter().position(Option::is_none).filter(|_| unit == Unit::Probabilities)
+        {
+            bail!(
+                "{} has a column `{}`, but no row for it; if the file is whole and that state is absorbing, use --counts, which scales each row to 1",
+                source.name,
+                clipped(&self.names[state], 40)
+            );
+        }
+        let never_left = Vec::from_iter((0..sums.len()).filter(|&state| {
+            sums[state] == 0.0 && (unit == Unit::Counts || self.lines.is_empty())
+        }));
         if unit == Unit::Probabilities {
             self.check_stochastic(source, &sums, &never_left)?;
         }
         if let Some(&first) = never_left.first() {
             let others = if never_left.len() > 1 {
-                format!(", as are {} others", never_left.len() - 1)
+                format!("; {} states are so in all", never_left.len())
             } else {
                 String::new()
             };

@@ -104,7 +104,8 @@ impl Plot {
     /// Whole numbers in a short range get a bar each. They, and a sample in which one value has 5%
     /// of the probability, are drawn as probabilities and without a density. Positive values with a
     /// very long tail get a logarithmic axis, and a density per decade. Any other long tail is cut
-    /// off with at most 1% of the probability, and a note gives its share and its extent.
+    /// off with at most 1% of the probability on each side, and a note gives its share and its
+    /// extent.
     ///
     /// # Errors
     ///

@@ -1,5 +1,7 @@
 //! Cities from their distances, in a table or in a list of pairs.
 
+use std::cmp::Ordering;
+
 use anyhow::{Context, Result, bail, ensure};
 use mc_mcmc::Salesman;
 use ndarray::Array2;
@@ -30,7 +32,15 @@ pub(super) fn has_empty_diagonal(source: &Source) -> bool {
             |rows: &[Row]| rows[0].cell(2) == rows[2].cell(0) && rows[1].cell(2) == rows[2].cell(1);
         let rows = &table.sample
             [usize::from(is_numbering(table.sample[0].cells()) && !fits(&table.sample, 0))..];
-        (fits(rows, 0) && (rows.len() > 3 || is_mirrored(rows)))
+        // R's `dist` leaves out the first row and the last column.
+        let is_shifted = table.width() > 2
+            && table.sample.len() + 1 == table.width()
+            && table
+                .cells(0)
+                .zip(2..table.width())
+                .all(|(label, place)| label == table.name(place) && !label.is_empty());
+        is_shifted
+            || (fits(rows, 0) && (rows.len() > 3 || is_mirrored(rows)))
             || fits(&table.sample, 1)
             || fits(&table.sample, 2)
     })
@@ -73,6 +83,17 @@ pub(super) fn from_pairs(source: &Source, options: &EdgeOptions) -> Result<Citie
 
 /// A distance that is NaN is that of the other direction.
 fn cities(source: &Source, names: Vec<String>, mut distances: Array2<f64>) -> Result<Cities> {
+    // A triangle may be filled up with zeros.
+    for side in [Ordering::Less, Ordering::Greater] {
+        if distances.indexed_iter().all(|((i, j), &distance)| i.cmp(&j) != side || distance == 0.0)
+        {
+            distances
+                .indexed_iter_mut()
+                .filter(|((i, j), _)| i.cmp(j) == side)
+                .for_each(|(_, distance)| *distance = f64::NAN);
+            break;
+        }
+    }
     for (i, j) in (0..names.len()).flat_map(|i| (0..=i).map(move |j| (i, j))) {
         let (back, forth) = (distances[[i, j]], distances[[j, i]]);
         let pair = || format!("`{}` and `{}`", clipped(&names[j], 40), clipped(&names[i], 40));
@@ -83,7 +104,7 @@ fn cities(source: &Source, names: Vec<String>, mut distances: Array2<f64>) -> Re
             }
             greater if (back - forth).abs() > 1e-9 * greater => {
                 bail!(
-                    "{}: the distance between {} is {forth} one way and {back} the other, and only symmetric problems are solved; in a triangular table, leave the other cells empty",
+                    "{}: the distance between {} is {forth} one way and {back} the other, and only symmetric problems are solved",
                     source.name,
                     pair()
                 )

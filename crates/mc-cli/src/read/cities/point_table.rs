@@ -42,6 +42,14 @@ fn coordinates(table: &mut Table<'_>, options: &CityOptions) -> Result<[usize; 2
     }
     table.find_indices(2);
     let [plane, degrees] = COORDINATES.map(|[x, y]| table.named(x).zip(table.named(y)));
+    let has_word = |word: &str| {
+        let is_word = |part: &str| part.eq_ignore_ascii_case(word);
+        table
+            .free()
+            .into_iter()
+            .find(|&place| table.name(place).split(|c: char| !c.is_alphanumeric()).any(is_word))
+    };
+    let plane = plane.or(has_word("x").zip(has_word("y")).filter(|(x, y)| x != y));
     if plane.is_none() && degrees.is_some() {
         table.source.note("longitude and latitude are taken as coordinates in a plane");
     }
@@ -66,7 +74,7 @@ fn coordinates(table: &mut Table<'_>, options: &CityOptions) -> Result<[usize; 2
 
 pub(super) fn read(source: &Source, options: &CityOptions) -> Result<Cities> {
     let mut table =
-        Table::new(source, Shape { contents: Contents::Measurements, is_header: &is_header })?;
+        Table::new(source, Shape { contents: Contents::Points, is_header: &is_header })?;
     let given = table.claim(Role::Label, "--label", options.matrix.label.as_ref())?;
     let [x, y] = coordinates(&mut table, options)?;
     let words = table.free().into_iter().find(|&place| table.kinds[place] == Kind::Text);

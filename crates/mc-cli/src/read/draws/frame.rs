@@ -7,10 +7,10 @@ use ndarray::{Array2, ArrayView1};
 
 use super::cmdstan;
 use crate::memory;
-use crate::read::Table;
 use crate::read::hints::YesOrNo;
 use crate::read::reading::{Lines, Role, RowRole};
 use crate::read::table::{Break, Delimiter, Kind, key};
+use crate::read::{Decimal, Table};
 
 pub(super) struct Frame {
     /// A column for each of the table's. A name stands as its place among the column's `names`.
@@ -93,7 +93,8 @@ impl Frame {
             _ if named.contains(&place) => Coding::Names(HashMap::new()),
             Kind::Text
                 if !values.contains(&place)
-                    && table.cells(place).any(|cell| truth(cell).is_none()) =>
+                    && table.cells(place).any(|cell| truth(cell).is_none())
+                    && !table.cells(place).any(|cell| Decimal::shown_by(cell).is_some()) =>
             {
                 Coding::Names(HashMap::new())
             }

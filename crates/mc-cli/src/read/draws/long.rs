@@ -139,10 +139,9 @@ fn series(table: &Table<'_>, frame: &Frame, mut rows: Vec<usize>, chain: &str) -
         rows.sort_by(|&a, &b| counter[a].total_cmp(&counter[b]));
         if let Some(pair) = rows.windows(2).find(|pair| counter[pair[0]] == counter[pair[1]]) {
             bail!(
-                "{chain} has two rows in which {} is {}; name the column that tells them apart with --label, or to take the rows as they come, use --ignore {}",
+                "{chain} has two rows in which {} is {}; name all the columns that tell them apart with --label",
                 table.describe(place),
-                counter[pair[0]],
-                place + 1
+                counter[pair[0]]
             );
         }
     }

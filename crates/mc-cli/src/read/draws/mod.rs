@@ -14,6 +14,7 @@ use std::collections::HashMap;
 use anyhow::{Context, Result, ensure};
 use ndarray::{Array2, Array3, Axis};
 
+use super::number::{is_number, is_numbering};
 use super::reading::Role;
 use super::table::{Contents, Row, Shape, place_of};
 use super::{Column, Reading, Source, Table};
@@ -73,11 +74,11 @@ pub fn read(
     let (mut chains, mut divergences, mut readings) = (Vec::new(), 0, Vec::new());
     for source in sources {
         let source = source?;
-        // pandas calls a column of values `0`, beside others that have names.
+        // pandas numbers the columns of values, beside others that have names.
         let is_header = |row: &Row, _: &[Row]| {
-            row.len() > 1
-                && place_of(row, &["chain", "draw", "iteration", "lp"]).is_some()
-                && row.cells().any(|cell| cell == "0")
+            let is_named = place_of(row, &["chain", "draw", "iteration", "lp"]).is_some();
+            let numbers = row.cells().filter(|cell| is_number(cell));
+            row.len() > 1 && is_named && (numbers.clone().count() == 0 || is_numbering(numbers))
         };
         let mut table =
             Table::new(&source, Shape { contents: Contents::Measurements, is_header: &is_header })?;
@@ -86,6 +87,17 @@ pub fn read(
         roles::by_contents(&mut table, &frame, options)?;
         divergences += frame.divergences(&table);
         ensure!(!table.with_role(Role::Value).is_empty(), "{} has no parameters", source.name);
+        // xarray writes a table of chains and draws with the chain's number in front of each row.
+        let is_one_row = |&place: &usize| {
+            frame.names[place].as_ref().is_some_and(|names| names.len() == frame.rows())
+        };
+        if options.columns == Some(Columns::Draws)
+            || (table.with_role(Role::Chain).iter().any(is_one_row) && wide::is_numbered(&table))
+        {
+            chains.extend(wide::chains(&table, &frame, Some(Columns::Draws))?);
+            readings.push(source.report());
+            continue;
+        }
         chains.extend(match long::chains(&table, &frame, options)? {
             Some(chains) => chains,
             None => wide::chains(&table, &frame, columns)?,

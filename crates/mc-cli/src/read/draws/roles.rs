@@ -23,12 +23,29 @@ const CHAINS: &[&str] = &[
     "walker",
 ];
 /// The names of counters, the most telling first. Those of a second kind may be parameters.
-const COUNTERS: &[&str] =
-    &["iteration", "iterations", "iter", "draw", "draws", "gen", "generation"];
-const POSSIBLE_COUNTERS: &[&str] =
-    &["state", "sample", "step", "index", "t", "time", "i", "n", "x", "cycle"];
+const COUNTERS: &[&str] = &["iteration", "iter", "draw"];
+const POSSIBLE_COUNTERS: &[&str] = &[
+    "gen",
+    "generation",
+    "iterations",
+    "draws",
+    "state",
+    "sample",
+    "step",
+    "index",
+    "t",
+    "time",
+    "i",
+    "n",
+    "x",
+    "cycle",
+];
 const LABELS: &[&str] =
     &["parameter", "parameters", "param", "par", "variable", "var", "name", "term", "key"];
+
+/// A column of zeros and then as many ones is a parameter that has switched once, unless it has
+/// such a name.
+const GROUPS: &[&str] = &["", "run", "rep", "replicate", "group", "seed", "id", "c", "ch"];
 
 /// Claims the columns that the options name, and those whose names leave no doubt.
 pub(super) fn by_names(table: &mut Table<'_>, options: &DrawOptions) -> Result<()> {
@@ -77,7 +94,7 @@ pub(super) fn main_counter(table: &Table<'_>) -> Option<usize> {
     table.with_role(Role::Counter).into_iter().min_by_key(rank)
 }
 
-/// How a column of whole numbers runs, if each of them comes equally often.
+/// How a column runs, if each of its values comes equally often.
 struct Pattern {
     /// The different values, in the order in which they appear.
     values: Vec<f64>,
@@ -90,20 +107,17 @@ impl Pattern {
     fn of(frame: &Frame, place: usize) -> Option<Self> {
         let column = frame.column(place);
         let repeats = column.iter().take_while(|&&x| x == column[0]).count().max(1);
-        let later = column
-            .iter()
-            .step_by(repeats)
-            .skip(1)
-            .take_while(|&&x| x != column[0] && x.fract() == 0.0);
+        let later = column.iter().step_by(repeats).skip(1).take_while(|&&x| x != column[0]);
         let values = Vec::from_iter([column[0]].iter().chain(later).copied());
         let is_regular = column.len() % (repeats * values.len()) == 0
             && column.iter().enumerate().all(|(row, &x)| x == values[row / repeats % values.len()]);
-        (is_regular && values.len() > 1 && column[0].fract() == 0.0)
-            .then_some(Self { values, repeats })
+        (is_regular && values.len() > 1).then_some(Self { values, repeats })
     }
 
+    /// Whether the values are whole numbers that rise.
     fn rises(&self) -> bool {
         self.values.windows(2).all(|pair| pair[0] < pair[1])
+            && self.values.iter().all(|x| x.fract() == 0.0)
     }
 
     fn is_even(&self) -> bool {
@@ -142,9 +156,10 @@ pub(super) fn by_contents(
             (pattern.values.len(), POSSIBLE_COUNTERS.contains(&&*key(table.name(place))));
         let counts_rows = count == frame.rows()
             && (is_named && pattern.rises() || count > 3 && pattern.is_even());
-        // Beside a counter, a column that starts again and again is a label.
+        // Beside a counter, a column that starts again and again is a label. Without one it is the
+        // counter, if it has more values than there would then be chains or parameters.
         let counts_draws = main_counter(table).is_none()
-            && pattern.is_even()
+            && (pattern.is_even() || is_named && pattern.rises())
             && count > pattern.repeats.max(3)
             && count * count >= frame.rows() / pattern.repeats
             && (is_named || count > 10 || pattern.repeats == 1);
@@ -160,6 +175,9 @@ pub(super) fn by_contents(
             options.chain == Some(Column::None) || !table.with_role(Role::Chain).is_empty();
         let is_blocks = pattern.as_ref().is_some_and(|p| {
             p.repeats > 3
+                && (p.values.len() > 2
+                    || p.values[0] > 0.0
+                    || GROUPS.contains(&&*key(table.name(place))))
                 && p.repeats * p.values.len() == frame.rows()
                 && p.rises()
                 && p.values[0].abs() <= 1.0
@@ -167,8 +185,7 @@ pub(super) fn by_contents(
         let is_grouping = match groups {
             Some(count) => 1 < count && count < frame.rows(),
             None => {
-                options.label.is_empty()
-                    && pattern.is_some()
+                pattern.as_ref().is_some_and(|pattern| pattern.values.len() < frame.rows())
                     && (has_repeats(table, frame) || is_blocks && !has_chains)
             }
         };

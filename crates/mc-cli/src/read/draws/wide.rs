@@ -6,6 +6,7 @@ use ndarray::Axis;
 use super::frame::Frame;
 use super::{Chain, Columns};
 use crate::read::Table;
+use crate::read::number::is_numbering;
 use crate::read::reading::{Layout, Role};
 use crate::read::table::{Delimiter, HeaderForm};
 
@@ -16,6 +17,11 @@ pub(super) fn column_name(table: &Table<'_>, place: usize) -> String {
     Some(table.name(place))
         .filter(|name| !name.is_empty())
         .map_or_else(|| format!("x{}", place + 1), str::to_owned)
+}
+
+/// Whether the names of the columns of values only count them.
+pub(super) fn is_numbered(table: &Table<'_>) -> bool {
+    is_numbering(table.with_role(Role::Value).into_iter().map(|place| table.name(place)))
 }
 
 /// Splits a name such as `chain:1.mu`, `mu_chain2` or `1.mu` into its chain and its parameter.
@@ -74,7 +80,7 @@ pub(super) fn chains(
         };
         return (1..).zip(named).map(chain).collect();
     }
-    let has_names = table.header.as_ref().is_some_and(|header| !header.is_numbered());
+    let has_names = table.header.is_some() && !is_numbered(table);
     if chosen.is_none() && !has_names && places.len() >= 20 && places.len() > 4 * rows.len() {
         return Err(source.ambiguous(
             format_args!("it has {} rows of {} values", rows.len(), places.len()),

@@ -3,14 +3,15 @@
 use anyhow::{Result, anyhow, bail};
 
 use super::edges::Weights;
-use crate::read::number::whole_value;
+use crate::read::number::{is_date, whole_value};
 use crate::read::reading::Role;
 use crate::read::table::{Contents, Kind, Row, Shape, key, place_of};
 use crate::read::{Column, Table};
 
 /// The usual names of the two ends, in pairs. Each may also begin or end a longer name.
 #[rustfmt::skip]
-const ENDS: [[&str; 2]; 16] = [
+const ENDS: [[&str; 2]; 22] = [
+    ["sender", "receiver"], ["sender", "recipient"], ["payer", "payee"], ["follower", "followee"], ["citing", "cited"], ["city1", "city2"],
     ["source", "target"], ["from", "to"], ["src", "dst"], ["src", "dest"], ["source", "dest"], ["origin", "dest"],
     ["source", "to"], ["from", "target"], ["src", "target"], ["origin", "target"], ["from", "dest"], ["node1", "node2"],
     ["var1", "var2"], ["current", "next"], ["previous", "next"], ["prev", "next"],
@@ -65,7 +66,9 @@ fn named_ends<'a>(names: impl Iterator<Item = &'a str>) -> Option<[usize; 2]> {
     };
     let mut pairs = ENDS.iter().flat_map(|words| (0..keys.len()).map(move |from| (words, from)));
     let found = pairs.find_map(|([first, second], from)| {
-        let own = rest(&keys[from], first)?;
+        // MATLAB calls the columns of a matrix `Var1`, `Var2`, `Var3` and so on.
+        let own = rest(&keys[from], first)
+            .filter(|_| *first != "var1" || !keys.contains(&"var3".to_owned()))?;
         Some([from, keys.iter().position(|key| rest(key, second).is_some_and(|rest| rest == own))?])
     });
     let place = |wanted: &str| keys.iter().position(|key| key == wanted);
@@ -83,7 +86,12 @@ fn is_header(row: &Row, below: &[Row]) -> bool {
     };
     let is_plain =
         place_of(row, &["source", "from"]).is_some() && place_of(row, &["target", "to"]).is_some();
-    named_ends(row.cells()).is_some_and(|ends| is_plain || !ends.into_iter().any(is_node))
+    let generic = [["v1", "v2"], ["x1", "x2"], ["u", "v"], ["i", "j"]]
+        .into_iter()
+        .find_map(|[a, b]| Some([place_of(row, &[a])?, place_of(row, &[b])?]));
+    named_ends(row.cells())
+        .or(generic.filter(|_| row.len() == 2))
+        .is_some_and(|ends| is_plain || !ends.into_iter().any(is_node))
 }
 
 fn is_dictionary(table: &Table<'_>, place: usize) -> bool {
@@ -91,7 +99,11 @@ fn is_dictionary(table: &Table<'_>, place: usize) -> bool {
 }
 
 fn ends_by_name(table: &Table<'_>) -> Option<[usize; 2]> {
-    let free = table.free();
+    let mut free = table.free();
+    free.retain(|&place| {
+        !table.cells(place).all(is_date)
+            || ["source", "target", "from", "to"].contains(&&*key(table.name(place)))
+    });
     named_ends(free.iter().map(|&place| table.name(place))).map(|ends| ends.map(|i| free[i]))
 }
 
@@ -141,7 +153,7 @@ pub(super) fn find(
         (Some(place), Some(Column::Name(name))) => {
             Some(Weight::Attribute(table.assign(place, Role::Weight), name.clone()))
         }
-        (Some(place), None) if table.cells(place).any(|cell| cell != "{}") => {
+        (Some(place), None) => {
             Some(Weight::Attribute(table.assign(place, Role::Weight), "weight".to_owned()))
         }
         (_, given) => table.claim(Role::Weight, "--weight", given.as_ref())?.map(Weight::Column),
@@ -188,6 +200,22 @@ fn ends_by_contents(
 ) -> Result<[usize; 2]> {
     let needed = given.iter().filter(|end| end.is_none()).count();
     table.find_indices(needed);
+    let is_bit = |cell: &str| cell == "0" || cell == "1";
+    let is_square =
+        table.header.is_none() && table.width() > 2 && table.sample.len() == table.width();
+    if needed == 2
+        && is_square
+        && table.source.hints.index.is_none()
+        && table.sample.iter().flat_map(Row::cells).all(is_bit)
+    {
+        return Err(table.source.ambiguous(
+            "it is a square of zeros and ones",
+            [
+                ("it is an adjacency matrix", "--layout matrix"),
+                ("it lists edges", "--source 1 --target 2"),
+            ],
+        ));
+    }
     if needed == 2 && table.source.hints.index.is_none() && has_unnamed_index(table)? {
         table.assign(0, Role::Index);
     }
@@ -198,26 +226,77 @@ fn ends_by_contents(
             crate::output::clipped(&table.sample[0].joined(), 60)
         );
     }
-    let words =
-        Vec::from_iter(free.iter().copied().filter(|&place| table.kinds[place] == Kind::Text));
-    let filled = free.iter().filter(|&&place| table.kinds[place] != Kind::Empty).count();
-    // Two columns of words, or two that share them, are the ends wherever they stand.
+    let mut open =
+        if needed < 2 { free } else { likely_ends(table, free, weights)?.into() }.into_iter();
+    let mut next = |end: Option<usize>| end.or_else(|| open.next()).unwrap_or(0);
+    Ok([table.assign(next(given[0]), Role::Source), table.assign(next(given[1]), Role::Target)])
+}
+
+/// Chooses the two ends among columns whose names do not tell. Ends share their nodes, unless the
+/// graph is bipartite.
+fn likely_ends(table: &Table<'_>, mut free: Vec<usize>, weights: Weights) -> Result<[usize; 2]> {
+    let is_attribute = |place: usize| {
+        let name = key(table.name(place));
+        [NOT_WEIGHTS, TIMES, &["n", "freq", "amount"]].iter().any(|names| names.contains(&&*name))
+            || table.cells(place).all(is_date)
+    };
+    // The first column of `date,u,v` is no end.
+    while free.len() > 2
+        && (table.kinds[free[0]] == Kind::Empty
+            || is_attribute(free[0]) && table.overlap(free[1], free[2]))
+    {
+        free.remove(0);
+    }
+    let (first_two, filled) = (
+        [free[0], free[1]],
+        free.iter().filter(|&&place| table.kinds[place] != Kind::Empty).count(),
+    );
+    let is_words =
+        |&place: &usize| table.kinds[place] == Kind::Text && !table.cells(place).all(is_date);
+    let words = Vec::from_iter(free.iter().copied().filter(is_words).take(20));
     let sharing = Vec::from_iter(
         words.iter().copied().filter(|&a| words.iter().any(|&b| a != b && table.overlap(a, b))),
     );
-    let mut open = match (&words[..], &sharing[..]) {
-        _ if needed < 2 || filled <= 2 => free,
-        (_, &[from, to]) | (&[from, to], _) => vec![from, to],
-        _ if weights == Weights::Ignored || (filled == 3 && table.kinds[free[2]].is_numeric()) => free,
-        ([_], _) if filled == 3 && table.overlap(free[0], free[1]) => free,
+    let are_first_alike = table.overlap(free[0], free[1]);
+    match (&words[..], &sharing[..]) {
+        _ if filled <= 2 || (are_first_alike && weights == Weights::Ignored) => Ok(first_two),
+        (_, &[from, to]) => Ok([from, to]),
+        _ if are_first_alike && sharing.is_empty() => Ok(first_two),
+        _ if table.share_most_cells(free[1], free[2]) => Err(table.source.ambiguous(
+            format_args!(
+                "{} has other values than {} and {} share",
+                table.describe(free[0]),
+                table.describe(free[1]),
+                table.describe(free[2])
+            ),
+            [
+                (
+                    "those two are the ends",
+                    &format!(
+                        "--source {} --target {} --weight none (or --weight {})",
+                        free[1] + 1,
+                        free[2] + 1,
+                        free[0] + 1
+                    ),
+                ),
+                (
+                    "the first two are",
+                    &format!("--source {} --target {}", free[0] + 1, free[1] + 1),
+                ),
+            ],
+        )),
+        (&[from, to], _) => Ok([from, to]),
+        _ if weights == Weights::Ignored || (filled == 3 && table.kinds[free[2]].is_numeric()) => {
+            Ok(first_two)
+        }
         _ => bail!(
-            "{file} has {} columns, and their names do not tell which are the ends; give --source and --target, such as --source {} --target {}; or for other layouts see --layout",
-            table.width(), free[0] + 1, free[1] + 1
+            "{} has {} columns, and their names do not tell which are the ends; give --source and --target, such as --source {} --target {}; or for other layouts see --layout",
+            table.source.name,
+            table.width(),
+            free[0] + 1,
+            free[1] + 1
         ),
     }
-    .into_iter();
-    let mut next = |end: Option<usize>| end.or_else(|| open.next()).unwrap_or(0);
-    Ok([table.assign(next(given[0]), Role::Source), table.assign(next(given[1]), Role::Target)])
 }
 
 /// Whether the first column numbers the rows, although its name does not say so.
@@ -231,7 +310,10 @@ fn has_unnamed_index(table: &Table<'_>) -> Result<bool> {
     // If each node had just one edge out, there would be no reason to write weights.
     let (second, third) = (free[1], free[2]);
     let is_path = table.cells(0).skip(1).eq(table.cells(second).take(table.sample.len() - 1));
-    if table.sample.len() > 2
+    let may_be_index = ["", "id", "v1", "x1", "no", "row"].contains(&&*key(table.name(0)))
+        || table.name(third).is_empty();
+    if may_be_index
+        && table.sample.len() > 2
         && !is_path
         && table.is_whole(third)
         && table.distinct(third) > 1

@@ -9,7 +9,7 @@ use crate::memory;
 use crate::output::clipped;
 use crate::read::number::is_number;
 use crate::read::reading::Layout;
-use crate::read::table::{Row, key};
+use crate::read::table::{Kind, Row, key};
 use crate::read::{Column, Table};
 
 pub(in crate::read) fn read(
@@ -28,7 +28,22 @@ pub(in crate::read) fn read(
     }
     let EdgeColumns { ends, weight, direction } = edge_columns::find(&mut table, options, weights)?;
     let (mut graph, mut numbers, mut attributes) = (Graph::default(), NodeNumbers::new(source), 0);
+    let is_open = weight.is_none() && weights == Weights::IfPresent && options.weight.is_none();
+    let empty = Vec::from_iter(
+        table.free().into_iter().filter(|&place| is_open && table.kinds[place] == Kind::Empty),
+    );
     table.rows(|row| {
+        if let Some(&place) = empty.iter().find(|&&place| is_number(row.cell(place))) {
+            let doubt = format!(
+                "{} is empty at first, but has a number in line {}",
+                table.describe(place),
+                row.line
+            );
+            return Err(source.ambiguous(
+                doubt,
+                [("it is the weight", "a number in every row"), ("it is not", "--weight none")],
+            ));
+        }
         let (from, to) = (row.cell(ends[0]), row.cell(ends[1]));
         if from.is_empty() || to.is_empty() {
             return Err(table.error_at(row.line, "an edge needs two nodes"));
@@ -70,6 +85,24 @@ pub(in crate::read) fn read(
             "{}: no edge has the attribute `{name}`, as in `{example}`; name the weight's with --weight, or use --weight none",
             source.name
         );
+        graph.weights.clear();
+    }
+    let is_node = |place: usize| {
+        graph
+            .names
+            .iter()
+            .any(|name| matches!(name, Name::Text(text) if **text == *table.name(place)))
+    };
+    if source.hints.header.is_none()
+        && source.hints.repeated_headers.is_none()
+        && ends.into_iter().all(is_node)
+    {
+        let doubt = format!(
+            "{} and {} are both the header and nodes",
+            table.describe(ends[0]),
+            table.describe(ends[1])
+        );
+        return Err(source.ambiguous(doubt, [("the first row is an edge", "--header no"), ("it is the header, and those are nodes", "--header yes; if files with other orders of columns were joined, give them one order")]));
     }
     if table.header.is_none() && source.hints.header.is_none() {
         check_first_rows(&table, &graph)?;

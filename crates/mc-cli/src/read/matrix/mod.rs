@@ -170,6 +170,12 @@ pub(super) fn read(
     }
     let label = find_label(&mut table, options, rows)?;
     let mut places = table.free();
+    // A further column of words holds remarks.
+    let is_remarks = |place: usize| {
+        table.kinds[place] == Kind::Text
+            && !table.cells(place).any(|cell| is_number(cell) || cell == "-")
+    };
+    places.retain(|&place| label.is_none() || !is_remarks(place));
     let has_both_names = label.is_some() && table.header.is_some();
     if rows > MAX_STATES
         || (rows > places.len() + 2 && !has_both_names)
@@ -268,6 +274,7 @@ fn total_column(
         _ if named.is_some() => Ok(named),
         Some(YesOrNo::Yes) => Ok((last >= rows && !has_row(last)).then_some(last)),
         None if last < 2 || !adds_up(last) => Ok(None),
+        // In a row of two halves, each is the sum of the other.
         None if last == rows
             && !has_row(last)
             && !entries.column(last).iter().all(|&x| x == 0.5) =>

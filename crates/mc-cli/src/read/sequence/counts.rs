@@ -68,7 +68,7 @@ impl Counts {
     pub fn finish(self, source: &Source) -> Result<Transitions> {
         ensure!(
             !self.transitions.is_empty(),
-            "{} has no two states in a row; if each line is a sequence, use --journeys",
+            "{} has no two states in a row; see --sequence and --journeys for how they may be laid out",
             source.name
         );
         memory::check(

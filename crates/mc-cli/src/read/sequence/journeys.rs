@@ -7,12 +7,13 @@ use super::counts::Counts;
 use crate::output::clipped;
 use crate::read::number::is_number;
 use crate::read::reading::{Layout, Role};
-use crate::read::table::{Contents, Delimiter, Row, Shape, place_of};
+use crate::read::table::{Contents, Delimiter, Row, Shape, key, place_of};
 use crate::read::transitions::Transitions;
 use crate::read::{Column, Source, Table};
 
 /// What may stand between the states of a journey in one cell.
 const ARROWS: [&str; 4] = ["->", "=>", "→", ">"];
+const PATHS: &[&str] = &["path", "paths", "journey", "journeys", "sequence"];
 const COUNTS: &[&str] =
     &["count", "n", "freq", "frequency", "weight", "users", "sessions", "journeys"];
 
@@ -34,16 +35,17 @@ pub fn read(
 ) -> Result<Transitions> {
     let lines =
         source.lines().map(|(_, line)| line).take(200).filter(|line| !line.trim().is_empty());
-    if arrow_of(lines).is_none() {
+    let is_path = |cell: &str| PATHS.contains(&&*key(cell));
+    let has_column = options.column.is_some()
+        || lines.clone().take(1).any(|line| line.split([',', ';', '\t']).any(is_path));
+    if !has_column && arrow_of(lines).is_none() {
         return across_cells(source, weight);
     }
     let delimiter = Some(Delimiter::of(source)?)
         .filter(|own| *own != Delimiter::Spaces)
         .unwrap_or(Delimiter::None);
-    let is_header = |row: &Row, _: &[Row]| {
-        options.names_column_in(row)
-            || place_of(row, &["path", "paths", "journey", "journeys", "sequence"]).is_some()
-    };
+    let is_header =
+        |row: &Row, _: &[Row]| options.names_column_in(row) || place_of(row, PATHS).is_some();
     let mut table = Table::split_by(
         source,
         delimiter,
@@ -54,10 +56,17 @@ pub fn read(
         None => {
             let found =
                 table.free().into_iter().find(|&place| arrow_of(table.cells(place)).is_some());
-            table.assign(found.unwrap_or(0), Role::State)
+            table.assign(found.or(table.named(PATHS)).unwrap_or(0), Role::State)
         }
     };
     within_cells(table, place, weight)
+}
+
+/// The states in a cell, which pandas may have written as a list in brackets.
+fn split<'a>(cell: &'a str, arrow: &'a str) -> impl Iterator<Item = &'a str> {
+    let list = cell.strip_prefix('[').and_then(|list| list.strip_suffix(']'));
+    let quotes: &[char] = if list.is_some() { &['\'', '"', ' '] } else { &[' '] };
+    list.unwrap_or(cell).split(arrow).map(move |state| state.trim_matches(quotes))
 }
 
 /// Reads the journeys in one column.
@@ -66,7 +75,9 @@ pub(super) fn within_cells(
     place: usize,
     weight: Option<&Column>,
 ) -> Result<Transitions> {
-    let arrow = arrow_of(table.cells(place)).unwrap_or(ARROWS[0]);
+    let is_used = |mark: &&str| table.cells(place).any(|cell| cell.contains(mark));
+    let arrow =
+        arrow_of(table.cells(place)).or([",", ";", "|"].into_iter().find(is_used)).unwrap_or(" ");
     let weight = table.claim_or_find(Role::Weight, "--weight", weight, COUNTS)?;
     table.find_indices(0);
     let mut counts = Counts::default();
@@ -74,11 +85,9 @@ pub(super) fn within_cells(
         table.check_width(row)?;
         let (mut last, weight) =
             (None, weight.map_or(Ok(1.0), |place| table.weight(row.line, row.cell(place)))?);
-        row.cell(place)
-            .split(arrow)
-            .try_for_each(|state| counts.step(&mut last, state.trim(), weight))
+        split(row.cell(place), arrow).try_for_each(|state| counts.step(&mut last, state, weight))
     })?;
-    check_first_row(&table, &counts, table.sample[0].cell(place).split(arrow).map(str::trim))?;
+    check_first_row(&table, &counts, split(table.sample[0].cell(place), arrow))?;
     table.finish(Layout::Journeys);
     counts.finish(table.source)
 }

@@ -1,39 +1,20 @@
 //! A column of states, in the order in which they were observed.
 
+mod columns;
 mod counts;
 pub mod journeys;
 
 use std::collections::HashMap;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
 use super::hints::YesOrNo;
 use super::reading::{Layout, Role};
-use super::table::{Break, Contents, Delimiter, Kind, Row, Shape, key};
+use super::table::{Break, Contents, Delimiter, Kind, Row, Shape};
 use super::transitions::Transitions;
 use super::{Column, Source, Table};
 use crate::output::clipped;
 use counts::{Counts, check_growth};
-
-/// A column whose name is one of these, alone or before `id`, tells whose journey each row is part
-/// of.
-const TRAVELLERS: [&str; 15] = [
-    "",
-    "user",
-    "session",
-    "visitor",
-    "customer",
-    "client",
-    "patient",
-    "subject",
-    "person",
-    "participant",
-    "journey",
-    "account",
-    "case",
-    "chain",
-    "individual",
-];
 
 #[derive(Clone, Default, clap::Args)]
 #[command(next_help_heading = "Columns of a sequence")]
@@ -96,56 +77,13 @@ fn table<'a>(source: &'a Source, options: &SequenceOptions) -> Result<Table<'a>>
     }
 }
 
-/// Finds the column of states, and any that tells whose they are.
-fn columns(table: &mut Table<'_>, options: &SequenceOptions) -> Result<(usize, Option<usize>)> {
-    let given = options.claim_column(table)?;
-    let is_traveller = |&place: &usize| {
-        let name = key(table.name(place));
-        !name.is_empty()
-            && TRAVELLERS.contains(&name.strip_suffix("id").unwrap_or(&name))
-            && 3 * table.distinct(place) <= 2 * table.sample.len()
-    };
-    let by = match table
-        .free()
-        .into_iter()
-        .find(is_traveller)
-        .filter(|_| options.by.is_none() && table.width() > 1)
-    {
-        Some(place) => Some(table.assign(place, Role::Journey)),
-        None => table.claim(Role::Journey, "--by", options.by.as_ref())?,
-    };
-    table.find_indices(usize::from(given.is_none()));
-    let filled = Vec::from_iter(
-        table
-            .free()
-            .into_iter()
-            .filter(|&place| table.kinds[place] != Kind::Empty || table.width() == 1),
-    );
-    match (given, &filled[..]) {
-        (Some(place), _) => Ok((place, by)),
-        (None, &[place]) => Ok((table.assign(place, Role::State), by)),
-        _ => {
-            let names = table.header.as_ref().map_or_else(
-                || table.sample[0].cells().map(str::to_owned).collect(),
-                |header| header.names.clone(),
-            );
-            bail!(
-                "{} has {} columns, so give --column the name or the number of one: {}; or if each row is a sequence, use --journeys",
-                table.source.name,
-                table.width(),
-                clipped(&names.join(", "), 200)
-            )
-        }
-    }
-}
-
 pub fn read(
     source: &Source,
     options: &SequenceOptions,
     weight: Option<&Column>,
 ) -> Result<Transitions> {
     let mut table = table(source, options)?;
-    let (place, by) = columns(&mut table, options)?;
+    let (place, by) = columns::find(&mut table, options)?;
     if journeys::arrow_of(table.cells(place)).is_some() && table.distinct(place) > 2 {
         return journeys::within_cells(table, place, weight);
     }

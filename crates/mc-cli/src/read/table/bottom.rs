@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use anyhow::Result;
 
 use super::rows::Line;
-use super::{Break, Contents, Delimiter, Row, SAMPLE_ROWS, Table, key};
+use super::{Break, Contents, Delimiter, Row, SAMPLE_CELLS, SAMPLE_ROWS, Table, key};
 use crate::output::clipped;
 use crate::read::hints::YesOrNo;
 use crate::read::number::{is_number, rough_value};
@@ -91,7 +91,8 @@ impl Table<'_> {
     }
 
     fn last_rows(&self) -> Vec<Row> {
-        if self.sample.len() + 40 < SAMPLE_ROWS && self.source.text.len() < 1 << 20 {
+        // Even with its titles, such a sample did not fill up, so it is the whole file.
+        if self.sample.len() < SAMPLE_ROWS / 2 && self.source.text.len() < SAMPLE_CELLS {
             return self.sample.clone();
         }
         let text = &self.source.text;
@@ -127,7 +128,8 @@ impl Table<'_> {
         let is_names = matches!(self.contents, Contents::Names | Contents::Lists);
         let has_space = row.cells().any(|cell| cell.contains(' '));
         let is_spaced = self.delimiter() == Delimiter::Spaces;
-        if has_note_mark(row) {
+        let is_like_data = self.fits(row) && (numbers > words || self.shares_a_name(row));
+        if has_note_mark(row) && (is_apart || !is_like_data) {
             return Ok(true);
         } else if row.len() == 0
             || TotalName::of(row.cell(0)).is_some()
@@ -176,6 +178,12 @@ impl Table<'_> {
         else {
             return Ok(false);
         };
+        let others = || self.sample.iter().filter(|own| own.line < row.line);
+        if self.contents == Contents::Names
+            && others().any(|own| own.cells().any(|cell| cell == label))
+        {
+            return Ok(false);
+        }
         let (mut sums, mut count) = (vec![0.0; width], 0.0);
         self.rows(|own| {
             if own.line < row.line {
@@ -190,7 +198,6 @@ impl Table<'_> {
         let totals = (place + 1..width).filter(|&i| rough_value(row.cell(i)).is_some());
         let adds_up = totals.clone().count() > 0
             && totals.clone().all(|i| is_sum(self.value_or_zero(row.cell(i)), sums[i] / divisor));
-        let others = || self.sample.iter().filter(|own| own.line < row.line);
         let has_gap = (0..width)
             .any(|i| row.cell(i).is_empty() && others().all(|own| !own.cell(i).is_empty()));
         let names = self.header.as_ref().map_or(&[][..], |header| &header.names);

@@ -10,7 +10,8 @@ use crate::read::Column;
 use crate::read::number::{is_numbering, whole_value};
 use crate::read::reading::{ColumnReading, Layout, Role, column_name};
 
-/// The names that programs give a column of row numbers, as [`key`] writes them.
+/// The names that programs give a column of row numbers, as [`key`] writes them. The empty one also
+/// stands for `#`.
 const INDEX_NAMES: [&str; 9] =
     ["", "unnamed0", "unnamed01", "index", "level0", "rowid", "rowname", "rownames", "rownumber"];
 
@@ -139,6 +140,14 @@ impl Table<'_> {
     pub fn overlap(&self, first: usize, second: usize) -> bool {
         let cells: HashSet<_> = self.cells(first).collect();
         self.cells(second).any(|cell| cells.contains(cell))
+    }
+
+    /// Whether each of two columns has most of its different cells in the other too.
+    pub fn share_most_cells(&self, first: usize, second: usize) -> bool {
+        let [first, second] =
+            [first, second].map(|place| self.cells(place).collect::<HashSet<_>>());
+        let shared = first.intersection(&second).count();
+        shared > 1 && 2 * shared > first.len().max(second.len())
     }
 
     pub fn is_whole(&self, place: usize) -> bool {

@@ -39,11 +39,14 @@ impl Comments {
         } else {
             line.trim_start()
         };
-        // Markdown and databases draw a rule under the header.
+        // Markdown and databases draw a rule under the header, and Markdown a fence around code.
         if line.starts_with(['-', '|', '+', '=', ':'])
             && line.contains("---")
             && line.bytes().all(|byte| b"-|+=: ".contains(&byte))
         {
+            return true;
+        }
+        if line.starts_with("```") {
             return true;
         }
         let rest = match self {
@@ -93,8 +96,12 @@ impl Comments {
         let as_names = Self::MarkedButNames { width };
         let is_known = |cell: &str| rows.iter().any(|row| row.cells().any(|own| own == cell));
         let is_row_with_mark = |(_, row): &(usize, Row)| {
-            width > 1 && (is_number(&row.cell(0)[1..]) || is_known(&row.cell(0)[1..]))
+            let (bare, has_numbers_first) =
+                (&row.cell(0)[1..], rows.last().is_some_and(|last| is_number(last.cell(0))));
+            width > 1 && if is_number(bare) { has_numbers_first } else { is_known(bare) }
         };
+        // Hashtags are marked in other cells too, and a row that was commented out is a usual one
+        // without its mark.
         if are_names_marked || marked.len() > rows.len() {
             return Ok(as_names);
         } else if marked.iter().all(is_row_with_mark) {
@@ -104,8 +111,10 @@ impl Comments {
         let lowest_above = marked.iter().filter(|(place, _)| *place < first_row).count();
         let fits_among_rows =
             |(_, row): &(usize, Row)| needs_numbers || row.cells().skip(1).any(is_known);
+        // Among the data, a row with the right delimiters is no prose. A few words between spaces
+        // may be.
         if lowest_above < marked.len()
-            && marked[lowest_above..].iter().any(|one| width == 1 || fits_among_rows(one))
+            && (width == 1 || needs_numbers || splitter.delimiter != Delimiter::Spaces)
         {
             return Ok(as_names);
         } else if !marked.iter().any(fits_among_rows)

@@ -9,6 +9,7 @@ mod columns;
 mod comments;
 mod delimiter;
 mod numbers;
+mod other_formats;
 mod quoted;
 mod rows;
 mod top;
@@ -55,6 +56,8 @@ pub(super) enum Contents {
     Matrix,
     /// Measurements in columns, perhaps with labels.
     Measurements,
+    /// Coordinates in columns, perhaps with labels. They are often whole numbers.
+    Points,
     /// Names of nodes or states, which may be numbers, and perhaps weights.
     Names,
     /// Names, in rows of any length.
@@ -92,7 +95,7 @@ impl Kind {
 
     fn of<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
         let (mut numbers, mut texts) = (0, 0);
-        for cell in cells.filter(|cell| !is_missing(cell) || is_number(cell)) {
+        for cell in cells.filter(|cell| (!is_missing(cell) && *cell != "-") || is_number(cell)) {
             *(if is_number(cell) { &mut numbers } else { &mut texts }) += 1;
         }
         match (numbers, texts) {
@@ -124,6 +127,7 @@ impl<'a> Table<'a> {
         contents: Contents,
     ) -> Result<Self> {
         source.start_reading();
+        other_formats::refuse(source)?;
         let comments =
             source.hints.comment.map_or(Comments::Marked, |mark| Comments::Given(mark.0));
         let mut splitter = Splitter { delimiter, comments, margin: 0, numbers_after_name: None };
@@ -141,7 +145,7 @@ impl<'a> Table<'a> {
             splitter.comments = Comments::of(source, &splitter, &sample, width_of(&sample))?;
         }
         if delimiter == Delimiter::Spaces
-            && matches!(contents, Contents::Matrix | Contents::Measurements)
+            && matches!(contents, Contents::Matrix | Contents::Measurements | Contents::Points)
         {
             splitter.numbers_after_name = numbers_after_name(&sample);
         }

@@ -80,7 +80,8 @@ impl Row {
 
     #[inline]
     pub fn has_cells_of(&self, other: &Self) -> bool {
-        self.text == other.text && self.cells().eq(other.cells())
+        self.len() == other.len()
+            && self.cells().zip(other.cells()).all(|(a, b)| a.eq_ignore_ascii_case(b))
     }
 
     fn set<'a>(&mut self, cells: impl Iterator<Item = &'a str>) {
@@ -96,8 +97,8 @@ impl Row {
         self.cells.push(start..self.text.len());
     }
 
-    /// Splits a line of plain words and numbers between single delimiters, which most lines of a large
-    /// file are. Returns whether it was one.
+    /// Splits a line of plain words and numbers between single delimiters, which most lines of a
+    /// large file are. Returns whether it was one.
     #[inline]
     fn set_plain(&mut self, line: &str, is_delimiter: impl Fn(u8) -> bool) -> bool {
         if !line.starts_with(|c: char| c.is_ascii_alphanumeric()) || line.len() > MAX_CELLS {
@@ -161,7 +162,10 @@ impl Splitter {
                     }
                     continue;
                 }
-                let mut record = String::new();
+                // Between spaces, R writes a quotation mark within a name as `\"`.
+                let unescaped = (self.delimiter == Delimiter::Spaces && line.contains("\\\""))
+                    .then(|| line.replace("\\\"", "\"\""));
+                let (line, mut record) = (unescaped.as_deref().unwrap_or(line), String::new());
                 if line.contains('"') && quoted.opens_a_cell(line) {
                     let mut quotes = line.matches('"').count();
                     record += line;

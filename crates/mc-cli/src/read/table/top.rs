@@ -36,11 +36,6 @@ impl Header {
     pub(super) fn cannot_be_data(&self) -> bool {
         self.names.len() > 1 && self.names.iter().any(|name| !is_number(name))
     }
-
-    /// Whether its names only number the columns.
-    pub fn is_numbered(&self) -> bool {
-        is_numbering(self.names.iter().skip_while(|name| name.is_empty()))
-    }
 }
 
 impl Table<'_> {
@@ -52,7 +47,10 @@ impl Table<'_> {
         let cells =
             row.cells().zip(&self.kinds).filter(|(_, kind)| counts(**kind)).map(|(cell, _)| cell);
         let numbers = cells.clone().filter(|cell| is_number(cell)).count();
-        [numbers, cells.filter(|cell| !is_number(cell) && !is_missing(cell)).count()]
+        [
+            numbers,
+            cells.filter(|cell| !is_number(cell) && !is_missing(cell) && *cell != "-").count(),
+        ]
     }
 
     /// Whether a row has the shape of the data. One with a bad cell still does, so that it is
@@ -99,13 +97,23 @@ impl Table<'_> {
             Some(YesOrNo::No) => {
                 (None, if hints.skip.is_some() { 0 } else { above.unwrap_or(first) })
             }
+            // The header is `source,target`, or another that the reader knows.
             _ if known.is_some() => (known, first),
+            // The header is `,0,1` or `0,1,2`.
             _ if first < limit && self.is_header_like_data(first)? => (Some(first), first),
             Some(YesOrNo::Yes) => (above.or(Some(first.min(limit - 1))), first),
+            // Any header is a row of words above columns of numbers.
             None if hints.skip.is_some() => (above, 0),
             None => (above, first),
         };
-        let first = header.map_or(first, |header| first.max(header + 1));
+        // Under the header, only a row of other words, such as units, is no data.
+        let may_be_data = |&place: &usize| {
+            let row = &self.sample[place];
+            row.cells().any(is_number) || (row.len() == self.width() && self.shares_a_name(row))
+        };
+        let first = header.map_or(first, |header| {
+            (header + 1..first).find(may_be_data).unwrap_or(first.max(header + 1))
+        });
         if first >= self.sample.len() {
             anyhow::bail!("{} has a header, but no data", source.name);
         }
@@ -199,7 +207,7 @@ impl Table<'_> {
                             .iter()
                             .all(|own| !is_number(own.cell(0)) || !own.cell(0).contains(['.', ',']))
                 }
-                Contents::Measurements => {
+                Contents::Measurements | Contents::Points => {
                     is_numbered
                         || (self.kinds[0] == Kind::Text && (is_quoted || row.len() > 1))
                         || is_quoted
@@ -263,12 +271,27 @@ impl Table<'_> {
                     ],
                 ))
             }
+            // Under a row of two or three draws, whole numbers say that it is a draw too. With more
+            // values, a third that have decimals are enough to set it apart.
             Contents::Measurements => Ok(self.width() > 1
                 && (integers == 0
                     || (self.width() > 2 || below.len() > 20) && 3 * integers <= 2 * all)),
             Contents::Names => Ok(row.cell(0) == "0"
                 && self.kinds.iter().filter(|kind| **kind == Kind::Text).count()
                     >= self.width().min(2)),
+            Contents::Points if row.cell(0) != "0" || self.delimiter() == Delimiter::Spaces => {
+                Ok(false)
+            }
+            Contents::Points if integers > 0 && self.source.hints.header.is_none() => {
+                Err(self.source.ambiguous(
+                    format_args!("line {} counts up from 0", row.line),
+                    [
+                        ("those are the names that pandas gives columns", "--header yes"),
+                        ("it is a point", "--header no"),
+                    ],
+                ))
+            }
+            Contents::Points => Ok(true),
             Contents::Matrix | Contents::Lists => Ok(false),
         }
     }
@@ -314,8 +337,8 @@ impl Table<'_> {
         let is_prose =
             |cell: &str| is_number(cell) || cell.ends_with([':', '.']) || cell.contains('=');
         // Between spaces, a few words may as well be a title.
-        let may_be_title =
-            self.delimiter() == Delimiter::Spaces && self.contents == Contents::Matrix;
+        let may_be_title = self.delimiter() == Delimiter::Spaces
+            && matches!(self.contents, Contents::Matrix | Contents::Names);
         if row.len() == self.width()
             && row.len() > 1
             && !row.cells().any(is_prose)

@@ -180,6 +180,19 @@ fn edge_lists_take_many_forms() {
         "New York>Rome Rome>Oslo [1.5, 2.0]"
     );
     assert_eq!(edges("Source,Target,Type,Weight\na,b,Directed,3").unwrap(), "a>b [3.0]");
+    for text in [
+        "date,u,v\n2020-01-01,7,30\n2020-01-02,30,7",
+        "u,v,day,kind\n7,30,Mon,sms\n30,7,Tue,call",
+        "receiver,sender\n30,7\n7,30",
+    ] {
+        assert_eq!(edges(text).unwrap(), "7>30 30>7 []", "{text}");
+    }
+    assert_eq!(edges("# count of calls\n1 2 $3\n2 1 $4").unwrap(), "1>2 2>1 [3.0, 4.0]");
+    assert_eq!(
+        edges("from,to,w\na,b,1\nb,all,1\nall,a,2").unwrap(),
+        "a>b b>all all>a [1.0, 1.0, 2.0]"
+    );
+    assert_refused(edges("graph [\n directed 1\n]"), "GML");
     assert_eq!(edges("1e+05 7\n7.0 100000").unwrap(), "100000>7 7>100000 []");
     assert_eq!(edges(MARKET).unwrap(), "2>1 3>3 [0.5, 2.0]");
     assert_eq!(edges(&format!("% exported\n{MARKET}")).unwrap(), "2>1 3>3 [0.5, 2.0]");
@@ -219,6 +232,8 @@ fn sequences_break_at_missing_values() {
     assert_eq!(read("a\nb\na", None).unwrap(), ["a>b 1", "b>a 1"]);
     assert_eq!(read("user_id,page\n7,a\n8,b\n7,b\n8,b", None).unwrap(), ["a>b 1", "b>b 1"]);
     assert_eq!(read("day,s\n1,a\n2,b\nday,s\n1,b\n2,b", Some("s")).unwrap(), ["a>b 1", "b>b 1"]);
+    assert_eq!(read("day,customer\n1,a\n2,b\n3,a", None).unwrap(), ["a>b 1", "b>a 1"]);
+    assert_refused(read("cow,t,s\n1,1,a\n1,2,b\n1,3,a\n2,1,a\n2,2,a", Some("s")), "--by 1");
     assert_refused(read("sky\nb\na", None), "--column 'sky'");
     assert_refused(read("day,sky\n1,a", Some("rain")), "day, sky");
     assert_refused(read("a\nb\n\nb\na", None), "line 3 is empty");
