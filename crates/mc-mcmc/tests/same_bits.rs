@@ -42,8 +42,8 @@ const PINNED: [(&str, u64); 17] = [
     ("tempered nuts", 0x22b6479e404c22a1),
     ("annealing", 0x6013b891ad44bd25),
     ("spins", 0x7257d8d25571d607),
-    ("particles", 0x47536bf973a2ed8e),
-    ("risk", 0xae263fa9820baf9c),
+    ("particles", 0x94118ba82f91325c),
+    ("risk", 0xf9830cb3b885d95a),
     ("summary", 0xa0d1ce70a793843e),
 ];
 

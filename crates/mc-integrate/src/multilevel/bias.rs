@@ -4,6 +4,8 @@
 //! the two before it, in case it is small by chance or changes its sign. Here the sampling noise is
 //! taken out of each, and the rate of their fall is lowered by its standard error.
 
+/// The number of corrections from which the last one is extrapolated.
+pub(super) const LAST_LEVELS: usize = 3;
 /// The order that is assumed where no fall can be measured. It is that of a path's extremes.
 const DEFAULT_ORDER: f64 = 0.5;
 /// The limits of an estimated order. A fall that seems faster is often the approach to a change of
@@ -21,6 +23,13 @@ pub(super) struct Correction {
     pub std_error: f64,
 }
 
+/// Whether the greatest changes of single samples shrink from the first levels to the finest.
+#[derive(Clone, Copy)]
+pub(super) enum Extremes {
+    Shrinking,
+    Lasting,
+}
+
 impl Correction {
     fn is_clear(&self) -> bool {
         self.mean.abs() > 2.0 * self.std_error
@@ -28,10 +37,14 @@ impl Correction {
 }
 
 /// Takes the corrections from level 1 on.
-pub(super) fn extrapolate(corrections: &[Correction], known_order: Option<f64>) -> f64 {
-    let ratio = libm::exp2(-known_order.unwrap_or_else(|| fitted_order(corrections)));
+pub(super) fn extrapolate(
+    corrections: &[Correction],
+    known_order: Option<f64>,
+    extremes: Extremes,
+) -> f64 {
+    let ratio = libm::exp2(-known_order.unwrap_or_else(|| fitted_order(corrections, extremes)));
     let (mut last, mut factor) = (0_f64, 1.0);
-    for Correction { mean, std_error } in corrections.iter().rev().take(3) {
+    for Correction { mean, std_error } in corrections.iter().rev().take(LAST_LEVELS) {
         let size = (mean.abs() - std_error).max(0.0).sqrt() * (mean.abs() + std_error).sqrt();
         (last, factor) = (last.max(factor * size), factor * ratio);
     }
@@ -45,7 +58,7 @@ pub(super) fn extrapolate(corrections: &[Correction], known_order: Option<f64>) 
 }
 
 /// Fits a line to the logarithms of the corrections' sizes, by weighted least squares.
-fn fitted_order(corrections: &[Correction]) -> f64 {
+fn fitted_order(corrections: &[Correction], extremes: Extremes) -> f64 {
     let clear = corrections.iter().enumerate().filter(|(_, c)| c.is_clear());
     let signs = Vec::from_iter(clear.clone().rev().take(3).map(|(_, c)| c.mean > 0.0));
     // Near a change of sign, the sizes say nothing of how they will fall.
@@ -65,5 +78,12 @@ fn fitted_order(corrections: &[Correction]) -> f64 {
     let centre = sum(&|level, _| level) / sum(&|_, _| 1.0);
     let spread = sum(&|level, _| (level - centre) * (level - centre));
     let order = -sum(&|level, size| (level - centre) * size) / spread;
-    (order - spread.sqrt().recip()).clamp(ORDERS[0], most)
+    // An order below the default multiplies the noise so much that it needs clear evidence. But
+    // with jumps, the corrections do fall that slowly for many levels.
+    let std_error = spread.sqrt().recip();
+    let least = match extremes {
+        Extremes::Shrinking => DEFAULT_ORDER.min(order + 2.0 * std_error),
+        Extremes::Lasting => 0.0,
+    };
+    (order - std_error).max(least).clamp(ORDERS[0], most)
 }

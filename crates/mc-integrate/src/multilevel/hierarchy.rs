@@ -1,6 +1,6 @@
 //! The levels of a run, and the choice of where to sample next.
 
-use super::bias::{self, Correction};
+use super::bias::{self, Correction, Extremes};
 use super::coupling::Coupling;
 use super::level::{Level, greatest_deviation};
 use super::{Levels, Settings};
@@ -19,9 +19,11 @@ const MARGIN: f64 = 0.97;
 /// The most rounds. A tolerance that the limit on the cost allows takes a few dozen.
 const MAX_ROUNDS: usize = 500;
 /// The share of the tolerance by which one unseen change may move a level's mean. It is empirical.
-const JUMP_SHARE: f64 = 0.1;
+const JUMP_SHARE: f64 = 0.07;
 /// The levels that a payoff with jumps gets beyond those that its bias seems to need.
 const SPARE_LEVELS: u32 = 2;
+/// A correction within this many standard errors of 0 may be noise.
+const NOISE: f64 = 3.0;
 /// The most times that a warning prolongs a run that has reached its tolerance.
 const MAX_SECOND_LOOKS: u32 = 4;
 /// A level's warning of a heavy tail counts if it has this share of the variance.
@@ -79,6 +81,9 @@ impl<'a> Hierarchy<'a> {
             }
             // A level's first samples are too few to show whether another level is needed.
             let is_clear = now.std_error <= goal || (!has_new_level && now.bias > now.std_error);
+            if is_biased && is_clear && self.sample_finest_if_noisy(&now)? {
+                continue;
+            }
             has_new_level = is_biased && is_clear && self.has_room_for_level();
             if has_new_level {
                 self.add_level()?;
@@ -160,6 +165,36 @@ impl<'a> Hierarchy<'a> {
         self.settings.weak_order.is_none() && self.levels.iter().rev().take(2).any(jumps)
     }
 
+    /// If the corrections from which the bias is extrapolated may all be noise, a further level
+    /// would only bring more of it. So this doubles the samples of the noisiest instead. Returns
+    /// whether it did.
+    fn sample_finest_if_noisy(&mut self, now: &Assessment) -> Result<bool, Error> {
+        let first = self.levels.len().saturating_sub(bias::LAST_LEVELS).max(1);
+        let (room, finest) = (self.settings.max_cost - self.cost(), &mut self.levels[first..]);
+        let mut each = finest.iter().zip(&now.std_errors[first..]);
+        let is_noise =
+            each.all(|(level, error)| level.tallies.changes.mean().abs() < NOISE * error);
+        let worst = now.std_errors[first..].iter().copied().fold(0.0, f64::max);
+        let noisiest = finest
+            .iter_mut()
+            .zip(&now.std_errors[first..])
+            .filter(|(_, error)| **error > 0.7 * worst);
+        let noisiest = Vec::from_iter(noisiest.map(|(level, _)| level));
+        let cost: f64 = noisiest.iter().map(|level| level.cost * level.samples() as f64).sum();
+        if !is_noise || noisiest.is_empty() || cost > room {
+            return Ok(false);
+        }
+        noisiest.into_iter().try_for_each(|level| level.add_samples(level.samples())).map(|()| true)
+    }
+
+    fn extremes(&self) -> Extremes {
+        let sizes = Vec::from_iter(
+            self.levels[1..].iter().map(|level| greatest_deviation(&level.tallies.changes)),
+        );
+        let [first, last] = [&sizes[..2], &sizes[sizes.len() - 2..]].map(|two| two[0].max(two[1]));
+        if last > 0.7 * first { Extremes::Lasting } else { Extremes::Shrinking }
+    }
+
     fn assess(&self) -> Assessment {
         let mut spreads = Vec::from_iter(self.levels.iter().map(|l| l.tallies.changes.std_dev(0)));
         // A level may have met few of the rare paths that make its variance, as with a digital
@@ -182,7 +217,7 @@ impl<'a> Hierarchy<'a> {
         Assessment {
             value: corrections.iter().map(|correction| correction.mean).sum(),
             std_error: std_errors.iter().copied().fold(0.0, libm::hypot),
-            bias: bias::extrapolate(&corrections[1..], self.settings.weak_order),
+            bias: bias::extrapolate(&corrections[1..], self.settings.weak_order, self.extremes()),
             spreads,
             std_errors,
         }
@@ -218,7 +253,8 @@ impl<'a> Hierarchy<'a> {
         now: &Assessment,
     ) -> Result<bool, Error> {
         let is_curable = |warning: &Warning| !matches!(warning, Warning::InconsistentLevels { .. });
-        let blame = |&i: &usize| parts.corrections[i].skewness().abs().cbrt() * now.std_errors[i];
+        let blame =
+            |&i: &usize| libm::cbrt(parts.corrections[i].skewness().abs()) * now.std_errors[i];
         let worst = (0..self.levels.len()).rev().max_by(|a, b| blame(a).total_cmp(&blame(b)));
         let room = self.settings.max_cost - self.cost();
         let level = &mut self.levels[worst.unwrap_or(0)];

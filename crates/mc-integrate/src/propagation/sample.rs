@@ -74,7 +74,7 @@ impl Layout {
     /// Calls `add` for the points of each replicate, or once for all.
     fn tally(
         self,
-        add: &mut dyn FnMut(&mut TermTally, Range<usize>) -> Result<(), Error>,
+        add: &mut impl FnMut(&mut TermTally, Range<usize>) -> Result<(), Error>,
     ) -> Result<TermTally, Error> {
         let mut all = TermTally::new();
         let Some(length) = self.replicate_length.map(|length| length.get() as usize) else {

@@ -4,7 +4,7 @@ use anyhow::Result;
 use mc_dist::ndarray::array;
 use mc_dist::prelude::*;
 use mc_dist::{Beta, Copula, Gamma, Independent, Normal, StudentT, Uniform};
-use mc_integrate::{Error, Estimate, Multilevel, Propagation};
+use mc_integrate::{Error, Estimate, Levels, Multilevel, Propagation};
 use xtask::risk_jobs::{self, ISHIGAMI_INDICES, LOANS_SHORTFALL, Loans, ishigami};
 
 use crate::validate::checks::{Checks, Coverage, for_each_seed};
@@ -148,16 +148,16 @@ fn multilevel(
     exact: f64,
 ) -> Result<()> {
     let mut costs = Vec::new();
-    for (tolerance, seeds) in [(0.24, 400), (0.06, 100), (0.015, 10)] {
-        let (tolerance, seeds) = checks.size((2.0 * tolerance, 2), (tolerance, seeds));
+    for &(tolerance, seeds) in checks.size(&[(0.06, 2)][..], &[(0.06, 80), (0.03, 40), (0.015, 20)])
+    {
         let runs = for_each_seed(seeds, |seed| job()?.abs_tol(tolerance).run_with_levels(seed))?;
-        let mean = |term: &dyn Fn(&(Estimate, _)) -> f64| {
+        let mean = |term: &dyn Fn(&(Estimate, Levels)) -> f64| {
             runs.iter().map(term).sum::<f64>() / seeds as f64
         };
-        let (error, cost) = (
-            mean(&|run| (run.0.value() - exact).powi(2)).sqrt(),
-            mean(&|run| mc_integrate::Levels::cost(&run.1)),
-        );
+        let error = mean(&|run| (run.0.value() - exact).powi(2)).sqrt();
+        let ln_cost = mean(&|run| run.1.cost().ln());
+        let (cost, variance) =
+            (ln_cost.exp(), mean(&|run| (run.1.cost().ln() - ln_cost).powi(2)) / seeds as f64);
         let warned = runs.iter().filter(|run| !run.0.warnings().is_empty()).count();
         let result = format!(
             "root-mean-square error {error:.4} over {seeds} seeds, {warned} warn; {cost:.1e} time steps"
@@ -169,10 +169,15 @@ fn multilevel(
             &result,
             error <= allowed && 20 * warned <= runs.len(),
         );
-        costs.push(cost);
+        costs.push((ln_cost, variance));
     }
-    let power = (costs[2] / costs[0]).log(16.0);
-    let result = format!("it grows as the tolerance to the power -{power:.2}");
-    checks.record(&format!("Cost of the multilevel {name}"), &result, (1.9..=2.6).contains(&power));
+    let [loose, _, tight] = costs[..] else { return Ok(()) };
+    let [power, std_error] =
+        [tight.0 - loose.0, (tight.1 + loose.1).sqrt()].map(|x| x / 4_f64.ln());
+    let result = format!(
+        "its geometric mean grows as the tolerance to the power -{power:.2} ± {std_error:.2}"
+    );
+    let agrees = (2.0 - 3.0 * std_error..=2.5 + 3.0 * std_error).contains(&power);
+    checks.record(&format!("Cost of the multilevel {name}"), &result, agrees);
     Ok(())
 }

@@ -78,7 +78,7 @@ fn explain(error: dist::Error, ranks: &Array2<f64>, members: &[(usize, Input)]) 
     let name = |i: usize| &*members[i].1.name;
     let sixth = std::f64::consts::FRAC_PI_6;
     let nearest = dist::nearest_correlation(
-        &ranks.mapv(|rho| (2.0 * libm::sin(sixth * rho)).clamp(-1.0, 1.0)),
+        ranks.mapv(|rho| (2.0 * libm::sin(sixth * rho)).clamp(-1.0, 1.0)),
     )?;
     // They are shrunk a little, so that they are still valid when they have been rounded.
     let option = |((i, j), rho): ((usize, usize), &f64)| {

@@ -49,10 +49,15 @@ pub struct Input {
     pub distribution: AnyLaw,
 }
 
+pub struct Constant {
+    pub name: String,
+    pub value: f64,
+}
+
 /// What an argument says of a name.
 pub enum Statement {
     Random(Input),
-    Fixed(String, f64),
+    Fixed(Constant),
 }
 
 fn whole(x: f64) -> Result<u64> {
@@ -85,7 +90,8 @@ impl Statement {
             _ if distribution(rest).is_ok() && Formula::constant(rest).is_err() => {
                 bail!("a distribution is given with `~`, as in `{name}~{rest}`")
             }
-            _ => finite_constant(rest).map(|value| Self::Fixed(name.to_owned(), value)),
+            _ => finite_constant(rest)
+                .map(|value| Self::Fixed(Constant { name: name.to_owned(), value })),
         };
         statement.with_context(|| format!("in the input `{}`", clipped(text, 60)))
     }

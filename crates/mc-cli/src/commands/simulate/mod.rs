@@ -15,7 +15,7 @@ use super::{SeedOption, integer};
 use crate::formula::{self, Formula, Variables};
 use crate::output::{Bar, Output, note};
 use dependence::Joined;
-use inputs::{Input, Statement};
+use inputs::{Constant, Input, Statement};
 use report::Report;
 
 #[derive(clap::Args)]
@@ -76,15 +76,16 @@ fn level(text: &str) -> Result<f64, String> {
 }
 
 /// Sorts the arguments into random inputs and fixed values.
-fn statements(texts: &[String]) -> Result<(Vec<Input>, Vec<(String, f64)>)> {
+fn statements(texts: &[String]) -> Result<(Vec<Input>, Vec<Constant>)> {
     let (mut random, mut fixed, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
     for text in texts {
         let statement = Statement::new(text)?;
-        let (Statement::Random(Input { name, .. }) | Statement::Fixed(name, _)) = &statement;
+        let (Statement::Random(Input { name, .. }) | Statement::Fixed(Constant { name, .. })) =
+            &statement;
         ensure!(seen.insert(name.clone()), "{name} is given twice");
         match statement {
             Statement::Random(input) => random.push(input),
-            Statement::Fixed(name, value) => fixed.push((name, value)),
+            Statement::Fixed(constant) => fixed.push(constant),
         }
     }
     ensure!(!random.is_empty(), "no input is random; give one as in `x~normal(0,1)`");
@@ -104,9 +105,9 @@ pub fn run(arguments: Arguments, output: &Output) -> Result<()> {
     let Joined { inputs, groups, distribution } =
         dependence::join(random, &arguments.correlation, family)?;
     let names =
-        inputs.iter().map(|input| &*input.name).chain(fixed.iter().map(|(name, _)| &**name));
+        inputs.iter().map(|input| &*input.name).chain(fixed.iter().map(|constant| &*constant.name));
     let (names, fixed): (Vec<_>, Vec<_>) =
-        (names.collect(), fixed.iter().map(|(_, value)| *value).collect());
+        (names.collect(), fixed.iter().map(|constant| constant.value).collect());
     let variables = Variables { names: &names, kind: "distribution", example: "~normal(0,1)" };
     let formula = Formula::new(&arguments.formula, variables)?.with_last(&fixed);
     for unused in (0..names.len()).filter(|&index| !formula.uses(index)) {

@@ -109,7 +109,7 @@ impl Pattern {
         let repeats = column.iter().take_while(|&&x| x == column[0]).count().max(1);
         let later = column.iter().step_by(repeats).skip(1).take_while(|&&x| x != column[0]);
         let values = Vec::from_iter([column[0]].iter().chain(later).copied());
-        let is_regular = column.len() % (repeats * values.len()) == 0
+        let is_regular = column.len().is_multiple_of(repeats * values.len())
             && column.iter().enumerate().all(|(row, &x)| x == values[row / repeats % values.len()]);
         (is_regular && values.len() > 1).then_some(Self { values, repeats })
     }

@@ -208,9 +208,7 @@ impl Table<'_> {
                             .all(|own| !is_number(own.cell(0)) || !own.cell(0).contains(['.', ',']))
                 }
                 Contents::Measurements | Contents::Points => {
-                    is_numbered
-                        || (self.kinds[0] == Kind::Text && (is_quoted || row.len() > 1))
-                        || is_quoted
+                    is_numbered || is_quoted || (self.kinds[0] == Kind::Text && row.len() > 1)
                 }
                 Contents::Names => {
                     is_quoted && row.len() > 1
