@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 
 use super::edges::{Direction, Graph, MAX_NODES, Weights};
-use crate::read::reading::Layout;
+use crate::read::reading::{Layout, RowRole};
 use crate::read::table::{Contents, Delimiter};
 use crate::read::{Source, Table};
 
@@ -32,8 +32,11 @@ pub(in crate::read) fn read(source: &Source, weights: Weights) -> Result<Graph> 
         return Err(source.expected(line, format_args!("this should be {wanted}"), banner.trim()));
     };
     let mut table = Table::unexamined(source, Delimiter::Spaces, Contents::Lists)?;
-    let (line, sizes) =
-        (table.sample[0].line, Vec::from_iter(table.sample[0].cells().map(str::to_owned)));
+    for title in table.sample.extract_if(.., |row| row.line < line) {
+        source.reading().add_row(RowRole::Title, title.line);
+    }
+    let first = table.sample.first().ok_or_else(|| source.error_at(line, "no matrix follows"))?;
+    let (line, sizes) = (first.line, Vec::from_iter(first.cells().map(str::to_owned)));
     let counts: Vec<_> = sizes
         .iter()
         .map(|cell| cell.parse::<f64>().ok().filter(|size| *size >= 0.0 && size.fract() == 0.0))
@@ -69,7 +72,7 @@ pub(in crate::read) fn read(source: &Source, weights: Weights) -> Result<Graph> 
     let (mut found, mut next) = (0_u64, [0_u32; 2]);
     table.take_header();
     table.rows(|row| {
-        if row.line == line {
+        if row.line <= line {
             return Ok(());
         } else if row.len() != width {
             return Err(source.error_at(

@@ -178,8 +178,11 @@ impl Table<'_> {
                 !is_weak(row) || (!self.fits(row) && self.is_wide(row) && row.len() == self.width())
             })
             .unwrap_or(rows.len());
-        let has_title =
-            |end: usize| rows[..end].iter().any(|row| !self.fits(row) || row.len() < self.width());
+        // Above columns of numbers, a first cell of words is a title's.
+        let is_title = |row: &Row| {
+            !self.fits(row) || row.len() < self.width() || self.numbers_and_words(row)[1] > 0
+        };
+        let has_title = |end: usize| rows[..end].iter().any(is_title);
         let is_end = |&place: &usize| {
             !self.fits(&rows[place])
                 || rows[place].cell(0).is_empty()

@@ -168,6 +168,7 @@ fn edge_lists_take_many_forms() {
     for text in [
         "# From\tTo\r\n7\t30\r\n30\t7\r\n",
         "a,b\n7,30\n30,7",
+        "Links of the survey, 2020\n\n7,30\n30,7",
         "Links\n7 30\n30  7",
         "target;source\n30;7\n7;30",
         "7 30 {}\n30 7 {}",
