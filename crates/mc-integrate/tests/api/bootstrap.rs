@@ -56,9 +56,10 @@ fn blocks_keep_the_correlation_of_a_series_or_warn() {
 #[test]
 fn statistic_that_one_datum_decides_gives_a_warning() {
     let greatest = |x: &[f64]| x.iter().copied().fold(f64::MIN, f64::max);
-    assert_eq!(
-        Bootstrap::new(&normals(200), greatest).run(SEED).unwrap().warnings(),
-        [Warning::FewHits { hits: 1 }]
+    let found = Bootstrap::new(&normals(200), greatest).run(SEED).unwrap();
+    assert!(
+        matches!(found.warnings(), [Warning::FewHits { hits: 1 }, Warning::BiasedStatistic { .. }]),
+        "{found}"
     );
 }
 

@@ -75,10 +75,11 @@ fn error_includes_the_bias() {
 
 #[test]
 fn limits_end_a_run_with_a_warning_and_a_true_error() {
-    for run in [biased(1.0).max_level(3), biased(1.0).max_cost(1e5)] {
+    // The tolerance would take 1e8 samples of level 0 alone, which a bias that stays makes useless.
+    for (run, most) in [(biased(1.0).max_level(3), 1e7), (biased(1.0).max_cost(1e5), 1e5)] {
         let (limit, levels) = run.abs_tol(1e-4).run_with_levels(SEED).unwrap();
         assert_eq!(limit.warnings(), [Warning::ToleranceMissed]);
-        assert!(limit.interval(0.999).contains(&0.0) && levels.cost() <= 1e5, "{limit}");
+        assert!(limit.interval(0.999).contains(&0.0) && levels.cost() <= most, "{limit}");
     }
     assert_eq!(
         biased(0.0).max_level(2).abs_tol(0.1).run(SEED).unwrap().stop(),
